@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.20)
+project(pmukit LANGUAGES CXX)
+
+option(PMUKIT_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# Hot loops are inlined through headers, so link-time optimisation would only slow the build.
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+
+find_package(Threads REQUIRED)
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS cpp/*.cpp)
+list(FILTER kernel_sources EXCLUDE REGEX "/cpp/bindings/")
+add_library(kernels STATIC ${kernel_sources})
+target_include_directories(kernels PUBLIC cpp)
+target_link_libraries(kernels PUBLIC Threads::Threads)
+if(NOT MSVC)
+  target_compile_options(kernels PUBLIC -Wall -Wextra $<$<BOOL:${PMUKIT_WERROR}>:-Werror>)
+endif()
+
+file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+pybind11_add_module(_core ${binding_sources})
+target_link_libraries(_core PRIVATE kernels)
+if(NOT MSVC)
+  # The bindings hold no hot loop, and take most of the compile time at higher levels.
+  target_compile_options(_core PRIVATE -O1)
+endif()
+
+install(TARGETS _core DESTINATION pmukit)
+install(DIRECTORY cases DESTINATION pmukit PATTERN "*.py" EXCLUDE)

@@ -1,0 +1,23 @@
+#include "bindings/common.hpp"
+
+namespace py = pybind11;
+
+// One submodule per folder of cpp/, each registered by the binding file of the same name.
+#define PMUKIT_TOPICS(TOPIC) TOPIC(grid)
+
+namespace pmukit::bindings {
+#define PMUKIT_DECLARE(name) void register_##name(py::module_ m);
+PMUKIT_TOPICS(PMUKIT_DECLARE)
+}  // namespace pmukit::bindings
+
+PYBIND11_MODULE(_core, m) {
+  py::register_local_exception_translator([](std::exception_ptr error) {
+    try {
+      if (error) std::rethrow_exception(error);
+    } catch (const std::invalid_argument& bad) {
+      py::set_error(py::module_::import("pmukit.errors").attr("InputError"), bad.what());
+    }
+  });
+#define PMUKIT_REGISTER(name) pmukit::bindings::register_##name(m.def_submodule(#name));
+  PMUKIT_TOPICS(PMUKIT_REGISTER)
+}

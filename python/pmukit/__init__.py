@@ -1,0 +1,33 @@
+"""pmukit decides where phasor measurement units go in a power grid, and how good a placement is."""
+
+from pmukit.errors import (
+    InfeasibleError,
+    InputError,
+    MissingExtraError,
+    NumericalError,
+    PmukitError,
+    PmukitWarning,
+    SolverError,
+)
+from pmukit.grid import Grid
+from pmukit.placement import Device, Placement
+from pmukit.planning.studies import evaluate, plan
+from pmukit.results import Evaluation, Plan, Progress
+
+__all__ = [
+    "Device",
+    "Evaluation",
+    "Grid",
+    "InfeasibleError",
+    "InputError",
+    "MissingExtraError",
+    "NumericalError",
+    "Placement",
+    "Plan",
+    "PmukitError",
+    "PmukitWarning",
+    "Progress",
+    "SolverError",
+    "evaluate",
+    "plan",
+]

@@ -1,0 +1,3 @@
+from pmukit.cli import main
+
+main()

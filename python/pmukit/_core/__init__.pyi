@@ -1,0 +1,1 @@
+from . import grid as grid

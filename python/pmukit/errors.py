@@ -1,0 +1,52 @@
+"""Every error and warning that pmukit raises on purpose."""
+
+import os
+from collections.abc import Iterable
+
+
+class PmukitError(Exception):
+    """Base of all pmukit errors."""
+
+
+class InputError(PmukitError, ValueError):
+    """A file or an argument is wrong. The message starts with the file and line, where known."""
+
+    def __init__(
+        self, cause: str, *, path: str | os.PathLike[str] | None = None, line: int | None = None
+    ) -> None:
+        self.cause = cause
+        self.path = None if path is None else os.fspath(path)
+        self.line = line
+        place = ", ".join(part for part in (self.path, line and f"line {line}") if part)
+        super().__init__(f"{place}: {cause}" if place else cause)
+
+
+class InfeasibleError(PmukitError):
+    """No placement meets the request. `buses` are the ones that make it so."""
+
+    def __init__(self, message: str, *, buses: Iterable[int | str] = ()) -> None:
+        super().__init__(message)
+        self.buses = tuple(buses)
+
+
+class NumericalError(PmukitError):
+    """A computation did not converge or lost its precision."""
+
+
+class SolverError(PmukitError):
+    """A solver failed or refused the model."""
+
+
+class MissingExtraError(PmukitError, ImportError):
+    """An optional dependency is not installed."""
+
+
+class PmukitWarning(UserWarning):
+    """The result stands, but the user should know something about it."""
+
+
+def name_some(items: Iterable[object], most: int = 20) -> str:
+    """Lists items for a message, cutting a long list short."""
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -1,0 +1,1 @@
+"""Placement, checking and the studies."""
