@@ -27,7 +27,9 @@ def pytest_configure(config):
 def pytest_terminal_summary(terminalreporter, config):
     for row in config.stash[FIGURES]:
         terminalreporter.line(
-            "  ".join(f"{k}={v:.4g}" if isinstance(v, float) else f"{k}={v}" for k, v in row.items())
+            "  ".join(
+                f"{k}={v:.4g}" if isinstance(v, float) else f"{k}={v}" for k, v in row.items()
+            )
         )
     if path := config.getoption("--figures", None):
         path.write_text(json.dumps(config.stash[FIGURES], indent=1))

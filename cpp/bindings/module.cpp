@@ -3,7 +3,9 @@
 namespace py = pybind11;
 
 // One submodule per folder of cpp/, each registered by the binding file of the same name.
-#define PMUKIT_TOPICS(TOPIC) TOPIC(grid)
+#define PMUKIT_TOPICS(TOPIC) \
+  TOPIC(grid)                \
+  TOPIC(observability)
 
 namespace pmukit::bindings {
 #define PMUKIT_DECLARE(name) void register_##name(py::module_ m);

@@ -59,7 +59,8 @@ void Closure::propagate(const Outage& outage) {
 void Closure::match(const std::vector<int>& unknown, const Outage& outage) {
   ready_.clear();
   for (int bus : unknown) {
-    if (open_[bus] && !augment(bus, outage)) ready_.insert(ready_.end(), wave_.begin(), wave_.end());
+    if (open_[bus] && !augment(bus, outage))
+      ready_.insert(ready_.end(), wave_.begin(), wave_.end());
   }
   for (int bus : unknown) open_[bus] = 0;
   for (int bus : ready_) open_[bus] = 1;

@@ -16,7 +16,7 @@ enum class Rule { direct, forcing, sequential, simultaneous };
 // What the opening of one circuit does to the equations. The default is the intact grid.
 struct Outage {
   int from = -1, to = -1;
-  std::array<int, 2> shrunk{-1, -1};    // the equation that loses `to`, and the one that loses `from`
+  std::array<int, 2> shrunk{-1, -1};  // the equation that loses `to`, and the one that loses `from`
   std::array<int, 3> dead{-1, -1, -1};  // equations that are gone
 
   bool drops(int equation, int bus) const {

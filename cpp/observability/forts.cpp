@@ -60,8 +60,8 @@ void FortFinder::enclose(int seed, int target) {
 void FortFinder::minimise(int target, Stop& stop) {
   needed_.clear();
   for (int tries = 1; fort_.size() > 1; ++tries) {
-    const auto last = std::find_if(fort_.rbegin(), fort_.rend(),
-                                   [&](int bus) { return !needed_.has(bus); });
+    const auto last =
+        std::find_if(fort_.rbegin(), fort_.rend(), [&](int bus) { return !needed_.has(bus); });
     if (last == fort_.rend() || (tries % 64 == 0 && stop.requested())) break;
     needed_.add(*last);
     trial_ = fort_;

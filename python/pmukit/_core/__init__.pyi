@@ -1,1 +1,2 @@
 from . import grid as grid
+from . import observability as observability

@@ -1,0 +1,98 @@
+"""Between the user's devices, under bus identifiers, and the kernels' arrays."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pmukit.errors import InputError, name_some
+from pmukit.grid import Grid
+from pmukit.io.buses import read_buses
+from pmukit.io.placements import load_placement
+from pmukit.kernels import Sensors, graph_of
+from pmukit.placement import Device, PackedDevices, Placement
+
+
+def as_placement(given: Any) -> Any:
+    """Loads `given` if it names a saved placement; anything else passes through."""
+    if isinstance(given, str | os.PathLike) and Path(given).suffix.lower() == ".json":
+        return load_placement(given)
+    if isinstance(given, Iterable) and not isinstance(given, str | np.ndarray | Sequence):
+        return list(given)
+    return given
+
+
+def devices_in(given: Any) -> Sequence[Device] | None:
+    """The devices of a Placement or of a list of them; None if `given` names only buses."""
+    if isinstance(given, Placement):
+        return given.devices
+    if isinstance(given, Sequence) and len(given) and all(isinstance(d, Device) for d in given):
+        return given
+    return None
+
+
+def sensors_of(grid: Grid, placement: Any, *, every_circuit: bool | None = None) -> Sensors:
+    """The devices of a Placement, or one that measures every circuit at each of some buses.
+
+    `every_circuit` holds for devices that do not say; by default, the placement's settings decide.
+    """
+    if placement is None:
+        raise InputError("a placement is needed: give its buses or a saved placement")
+    placement = as_placement(placement)
+    devices = devices_in(placement)
+    if devices is None:
+        return Sensors.at(graph_of(grid), read_buses(grid, placement))
+    if every_circuit is None:
+        every_circuit = getattr(placement, "settings", {}).get("channels") is None
+    sensors = Sensors(
+        grid.positions(device.bus for device in devices),
+        np.array([0, *accumulate(len(device.currents) for device in devices)], dtype=np.int32),
+        grid.positions(far for device in devices for far in device.currents),
+        np.array(
+            [every_circuit if d.every_circuit is None else d.every_circuit for d in devices], bool
+        ),
+    )
+    _require_real_lines(grid, sensors)
+    return sensors
+
+
+def _require_real_lines(grid: Grid, sensors: Sensors) -> None:
+    graph = graph_of(grid)
+    for device, bus in enumerate(sensors.buses.tolist()):
+        currents = sensors.currents_of(device).tolist()
+        neighbours = graph.neighbours[graph.starts[bus] : graph.starts[bus + 1]].tolist()
+        where = f"the device at bus {grid.bus_ids[bus]}"
+        if strangers := sorted(set(currents) - set(neighbours)):
+            raise InputError(
+                f"{where} measures towards bus {name_some(grid.ids(strangers))}, "
+                f"but no branch in service joins them in grid {grid.name}"
+            )
+        if len(set(currents)) < len(currents):
+            raise InputError(f"{where} lists a current twice")
+
+
+def placement_at(
+    grid: Grid,
+    devices: ArrayLike | Sensors,
+    *,
+    status: Literal["optimal", "feasible"] = "feasible",
+    cost: float | None = None,
+    bound: float = 0,
+    settings: Mapping[str, Any] | None = None,
+    metrics: Mapping[str, Any] | None = None,
+) -> Placement:
+    """A Placement of new devices, given as Sensors or as positions. The cost defaults to the count."""
+    sensors = devices if isinstance(devices, Sensors) else Sensors.at(graph_of(grid), devices)
+    return Placement(
+        devices=PackedDevices(grid.bus_ids, sensors.buses, sensors.starts, sensors.currents),
+        status=status,
+        cost=len(sensors) if cost is None else cost,
+        bound=bound,
+        redundancy=len(sensors) + len(sensors.currents),
+        settings=settings or {},
+        metrics=metrics or {},
+    )
