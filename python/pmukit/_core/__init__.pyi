@@ -1,2 +1,3 @@
 from . import grid as grid
 from . import observability as observability
+from . import reliability as reliability

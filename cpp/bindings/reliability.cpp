@@ -1,0 +1,82 @@
+#include "bindings/sensors.hpp"
+#include "reliability/assessment.hpp"
+
+namespace pmukit::bindings {
+namespace {
+
+using namespace reliability;
+using Doubles = Array<double>;
+
+// The branches' reactance, shift and rating, and the units' output, least and most, come in threes.
+std::unique_ptr<Assessment> make(const Array<int>& ends, const std::array<Doubles, 3>& branches,
+                                 const Doubles& load, const Array<int>& unit_bus,
+                                 const std::array<Doubles, 3>& units,
+                                 const std::array<Array<int>, kMoves>& orders,
+                                 const Doubles& unavailability, const Array<int>& elimination,
+                                 int rule, const Array<int>& zero_injection) {
+  require_index(rule, 4, "rule");
+  System system{{static_cast<int>(load.size()), to_vector(ends), to_vector(branches[0]),
+                 to_vector(branches[1]), to_vector(branches[2])},
+                to_vector(load),
+                to_vector(unit_bus),
+                to_vector(units[0]),
+                to_vector(units[1]),
+                to_vector(units[2]),
+                {to_vector(orders[0]), to_vector(orders[1]), to_vector(orders[2])}};
+  return std::make_unique<Assessment>(
+      std::move(system), to_vector(unavailability), to_vector(elimination),
+      ObservationRule{static_cast<Rule>(rule), to_vector(zero_injection)});
+}
+
+SheddingSolver calling(const py::function& solve) {
+  return [&solve](const SheddingProblem& problem) -> SheddingAnswer {
+    py::gil_scoped_acquire gil;
+    const py::object answer =
+        solve(to_array(problem.injection), to_array(problem.room), to_array(problem.limit),
+              to_mask(problem.closed), problem.least);
+    if (answer.is_none()) return {};
+    const auto [shed, injection] = answer.cast<std::pair<double, Doubles>>();
+    return {true, shed, to_vector(injection)};
+  };
+}
+
+// `samples` is (seed, first, count), or None for every state of the units and branches.
+Doubles sums(Assessment& self, const std::vector<SensorArrays>& arrays,
+             std::optional<std::tuple<std::uint64_t, std::uint64_t, int>> samples,
+             const py::function& solve, int threads) {
+  require(!samples || std::get<2>(*samples) >= 0, "the sample count must not be negative");
+  std::vector<Sensors> placements;
+  for (const auto& placement : arrays) placements.push_back(to_sensors(placement, self.graph()));
+  return to_array(interruptible([&](Stop& stop) {
+    const StateTable states =
+        samples ? std::apply(std::bind_front(&Outages::sampled, &self.outages()), *samples)
+                : self.outages().enumerated();
+    return self.sums(states, placements, calling(solve), threads, stop);
+  }));
+}
+
+Doubles losses(Assessment& self, const SensorArrays& arrays, const ListArrays& failed,
+               const py::function& solve, int threads) {
+  const Sensors placement = to_sensors(arrays, self.graph());
+  const Lists states = to_lists(failed, self.outages().components(), "states");
+  return to_array(interruptible([&](Stop& stop) {
+    return self.losses(self.outages().listed(states), placement, calling(solve), threads, stop);
+  }));
+}
+
+ListArrays draw(const Assessment& self, std::uint64_t seed, std::uint64_t first, int count) {
+  return to_arrays(interruptible([&](Stop&) { return self.outages().draw(seed, first, count); }));
+}
+
+}  // namespace
+
+void register_reliability(py::module_ m) {
+  py::class_<Assessment>(m, "Assessment")
+      .def(py::init(&make))
+      .def("sums", &sums)
+      .def("losses", &losses)
+      .def("draw", &draw)
+      .def("solved", &Assessment::solved);
+}
+
+}  // namespace pmukit::bindings

@@ -1,0 +1,170 @@
+#include "reliability/assessment.hpp"
+
+#include <tuple>
+#include <utility>
+
+#include "runtime/parallel.hpp"
+
+namespace pmukit::reliability {
+namespace {
+
+System validated(System system) {
+  system.validate();
+  return system;
+}
+
+Lists branches_at_buses(const Network& network) {
+  Lists ends;
+  for (int branch = 0; branch < network.branches(); ++branch) {
+    ends.add(std::span(network.ends).subspan(2 * branch, 2));
+  }
+  return ends.transposed(network.buses);
+}
+
+std::vector<int> twins(const System& system) {
+  std::map<std::tuple<int, double, double, double>, int> latest;
+  std::vector<int> twin;
+  for (int unit = 0; unit < system.units(); ++unit) {
+    const std::tuple traits{system.unit_bus[unit], system.output[unit], system.least[unit],
+                            system.most[unit]};
+    twin.push_back(std::exchange(latest.try_emplace(traits, -1).first->second, unit));
+  }
+  return twin;
+}
+
+}  // namespace
+
+// One thread's walk through the four steps of the analysis.
+class Assessment::Worker {
+ public:
+  Worker(const Assessment& owner, Operator::Solve solve, Stop& stop)
+      : units_(owner.system_.units()),
+        operator_(owner.system_, std::move(solve)),
+        intact_(owner.system_.network, owner.pattern_, owner.rule_),
+        damaged_(intact_),
+        cascade_(intact_),
+        down_(owner.system_.network.buses),
+        stop_(stop) {}
+
+  // Returns false if the state is healthy, so that no placement loses anything in it.
+  bool enter(std::span<const int> failed) {
+    const std::size_t units = std::ranges::lower_bound(failed, units_) - failed.begin();
+    operator_.set_failed_units(failed.first(units));
+    open_.clear();
+    for (int component : failed.subspan(units)) open_.push_back(component - units_);
+    if (!open_.empty()) damaged_.set_open(open_);
+    return !operator_.healthy(topology());
+  }
+
+  double lost(const Channels& channels, std::span<const int> down) {
+    for (int bus : down) down_[bus] = 1;
+    Response response = respond(topology(), channels);
+    tripped_ = open_;
+    for (int trips = 1; response.trip >= 0; ++trips) {
+      if (trips % 16 == 0 && stop_.requested()) break;
+      tripped_.push_back(response.trip);
+      cascade_.set_open(tripped_);
+      response = respond(cascade_, channels);
+    }
+    for (int bus : down) down_[bus] = 0;
+    return response.lost > kBalanceMw ? response.lost : 0;
+  }
+
+ private:
+  Topology& topology() { return open_.empty() ? intact_ : damaged_; }
+
+  Response respond(Topology& topology, const Channels& channels) {
+    topology.observe(channels, down_, observed_);
+    return operator_.respond(topology, observed_);
+  }
+
+  int units_;
+  Operator operator_;
+  Topology intact_, damaged_, cascade_;
+  std::vector<int> open_, tripped_;
+  Flags down_, observed_;
+  Stop& stop_;
+};
+
+Assessment::Assessment(System system, std::vector<double> unavailability,
+                       std::vector<int> elimination, ObservationRule rule)
+    : system_(validated(std::move(system))),
+      graph_(system_.network.buses, system_.network.ends),
+      branches_at_(branches_at_buses(system_.network)),
+      pattern_(system_.network, std::move(elimination)),
+      outages_(std::move(unavailability), system_.units() + system_.network.branches(),
+               twins(system_)),
+      rule_(std::move(rule)) {
+  const Network& network = system_.network;
+  require_size(outages_.components(), system_.units() + network.branches() + network.buses,
+               "unavailability");
+  require_indices(rule_.zero_injection, network.buses, "zero_injection");
+}
+
+void Assessment::run(const StateTable& states, const std::vector<Sensors>& placements,
+                     const SheddingSolver& solver, int threads, Stop& stop, const Visit& visit) {
+  std::vector<Channels> channels;
+  for (const Sensors& sensors : placements) {
+    channels.emplace_back(system_.network, branches_at_, sensors);
+  }
+  auto solve = [&](const SheddingProblem& problem) {
+    // After a stop the result is thrown away, and the host must not be called again.
+    return stop.requested() ? std::make_shared<const SheddingAnswer>()
+                            : memory_.answer(problem, solver);
+  };
+  const std::int64_t size = states.power.size(), chunks = std::min<std::int64_t>(size, kChunks);
+  std::vector<std::unique_ptr<Worker>> workers(worker_count(chunks, threads));
+  parallel_for(chunks, threads, stop, [&](int chunk, int index) {
+    if (!workers[index]) workers[index] = std::make_unique<Worker>(*this, solve, stop);
+    Worker& worker = *workers[index];
+    std::int64_t work = 0;  // buses gone through since the clock was last read
+    auto stopped = [&] {
+      constexpr std::int64_t kWorkPerLook = 1 << 14;
+      if ((work += system_.network.buses) < kWorkPerLook) return false;
+      work = 0;
+      return stop.requested();
+    };
+    for (int state = chunk; state < size && !stopped(); state += kChunks) {
+      if (!worker.enter(states.power[state])) continue;
+      for (int k = 0; k < std::ssize(channels); ++k) {
+        std::optional<double> all_working;
+        for (int variant = states.first[state]; variant < states.first[state + 1]; ++variant) {
+          if (stopped()) return;
+          const auto down = states.devices[variant];
+          const bool hit =
+              std::ranges::any_of(down, [&](int bus) { return channels[k].has_device[bus]; });
+          if (!hit && !all_working) all_working = worker.lost(channels[k], {});
+          const double lost = hit ? worker.lost(channels[k], down) : *all_working;
+          if (lost > 0) visit(chunk, variant, k, lost);
+        }
+      }
+    }
+  });
+}
+
+std::vector<double> Assessment::sums(const StateTable& states,
+                                     const std::vector<Sensors>& placements,
+                                     const SheddingSolver& solver, int threads, Stop& stop) {
+  const std::size_t width = 3 * placements.size();
+  std::vector<double> parts(kChunks * width), total(width);
+  run(states, placements, solver, threads, stop, [&](int chunk, int variant, int k, double lost) {
+    double* sum = &parts[chunk * width + 3 * k];
+    sum[0] += states.weight[variant];
+    sum[1] += states.weight[variant] * lost;
+    sum[2] += states.weight[variant] * lost * lost;
+  });
+  for (int chunk = 0; chunk < kChunks; ++chunk) {
+    for (std::size_t k = 0; k < width; ++k) total[k] += parts[chunk * width + k];
+  }
+  return total;
+}
+
+std::vector<double> Assessment::losses(const StateTable& states, const Sensors& placement,
+                                       const SheddingSolver& solver, int threads, Stop& stop) {
+  std::vector<double> losses(states.weight.size());
+  run(states, {placement}, solver, threads, stop,
+      [&](int, int variant, int, double lost) { losses[variant] = lost; });
+  return losses;
+}
+
+}  // namespace pmukit::reliability

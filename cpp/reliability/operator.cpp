@@ -1,0 +1,198 @@
+#include "reliability/operator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace pmukit::reliability {
+namespace {
+
+constexpr double kSameLoading = 1e-7;  // of two branches loaded alike, the first trips
+
+// Adds a unit's share to each bus's injection and room, or takes it away.
+void count_unit(const System& system, int unit, double sign, std::vector<double>& injection,
+                std::vector<double>& room) {
+  const int bus = system.unit_bus[unit];
+  double& up = room[kRaise * system.network.buses + bus];
+  double& down = room[kLower * system.network.buses + bus];
+  injection[bus] += sign * system.output[unit];
+  up = std::max(0.0, up + sign * (system.most[unit] - system.output[unit]));
+  down = std::max(0.0, down + sign * (system.output[unit] - system.least[unit]));
+}
+
+}  // namespace
+
+Operator::Operator(const System& system, Solve solve)
+    : system_(system),
+      solve_(std::move(solve)),
+      intact_start_(system.network.buses),
+      intact_room_(kMoves * system.network.buses),
+      flow_(system.network.branches()) {
+  const Network& network = system.network;
+  for (int branch = 0; branch < network.branches(); ++branch) {
+    if (std::isfinite(network.rating[branch])) rated_.push_back(branch);
+  }
+  for (int bus = 0; bus < network.buses; ++bus) {
+    intact_start_[bus] = -system.load[bus];
+    intact_room_[kShed * network.buses + bus] = system.load[bus];
+  }
+  for (int unit = 0; unit < system.units(); ++unit) {
+    count_unit(system, unit, 1, intact_start_, intact_room_);
+  }
+}
+
+void Operator::set_failed_units(std::span<const int> units) {
+  start_ = intact_start_;
+  room_ = intact_room_;
+  for (int unit : units) count_unit(system_, unit, -1, start_, room_);
+}
+
+bool Operator::healthy(Topology& topology) {
+  islands_.assign(topology.islands(), {});
+  for (int bus = 0; bus < system_.network.buses; ++bus) {
+    islands_[topology.island(bus)].surplus += start_[bus];
+  }
+  for (const Island& island : islands_) {
+    if (std::abs(island.surplus) > kBalanceMw) return false;
+  }
+  topology.flows(start_, rated_, flow_);
+  return std::ranges::none_of(rated_, [&](int branch) { return overloaded(branch); });
+}
+
+Response Operator::respond(Topology& topology, const Flags& observed) {
+  survey(topology, observed);
+  Response response;
+  if (!std::ranges::all_of(islands_, &Island::lost)) {
+    move_in_merit_order(topology, observed);
+    response.trip = inspect(topology, observed);
+  }
+  bool changed = false;
+  for (int island = 0; island < topology.islands(); ++island) {
+    if (!islands_[island].congested) continue;
+    if (islands_[island].has_hidden || !spreading_suffices(topology, observed, island)) {
+      solve(topology, observed, island);
+      changed |= islands_[island].has_hidden;
+    }
+  }
+  if (changed) response.trip = inspect(topology, observed);
+  for (const Island& island : islands_) response.lost += island.lost ? island.load : island.shed;
+  return response;
+}
+
+// How much of each move every island needs, and whether that much is within reach.
+void Operator::survey(const Topology& topology, const Flags& observed) {
+  islands_.assign(topology.islands(), {});
+  for (int bus = 0; bus < system_.network.buses; ++bus) {
+    Island& island = islands_[topology.island(bus)];
+    island.surplus += start_[bus];
+    island.load += system_.load[bus];
+    for (int move = 0; move < kMoves; ++move) island.room[move] += observed[bus] * room(move, bus);
+  }
+  for (Island& island : islands_) {
+    const double deficit = std::max(-island.surplus, 0.0);
+    island.wanted[kLower] = std::max(island.surplus, 0.0);
+    island.wanted[kRaise] = std::min(deficit, island.room[kRaise]);
+    island.wanted[kShed] = island.shed = deficit - island.wanted[kRaise];
+    island.lost = island.wanted[kLower] > island.room[kLower] + kBalanceMw ||
+                  island.wanted[kShed] > island.room[kShed] + kBalanceMw;
+  }
+}
+
+void Operator::move_in_merit_order(const Topology& topology, const Flags& observed) {
+  injection_ = start_;
+  for (int move = 0; move < kMoves; ++move) {
+    int waiting = 0;
+    trial_.clear();
+    for (const Island& island : islands_) {
+      trial_.push_back(island.wanted[move]);
+      waiting += trial_.back() > 0;
+    }
+    for (int bus : system_.order[move]) {
+      if (waiting == 0) break;
+      double& left = trial_[topology.island(bus)];
+      if (!observed[bus] || left == 0) continue;
+      const double step = std::min(left, room(move, bus));
+      injection_[bus] += kSign[move] * step;
+      waiting -= (left -= step) == 0;
+    }
+  }
+}
+
+// Where the operator sees every limit nothing can trip, so any dispatch that sheds no more than
+// the shortfall is as good as the optimum. Moves spread over all buses often are one.
+bool Operator::spreading_suffices(Topology& topology, const Flags& observed, int island) {
+  const Island& state = islands_[island];
+  trial_ = injection_;
+  for (int bus = 0; bus < system_.network.buses; ++bus) {
+    if (topology.island(bus) != island || !observed[bus]) continue;
+    trial_[bus] = start_[bus];
+    for (int move = 0; move < kMoves; ++move) {
+      if (state.room[move] == 0) continue;
+      trial_[bus] += kSign[move] * room(move, bus) * state.wanted[move] / state.room[move];
+    }
+  }
+  topology.flows(trial_, rated_, flow_);
+  return std::ranges::none_of(rated_, [&](int branch) {
+    return topology.island(system_.network.from(branch)) == island && overloaded(branch);
+  });
+}
+
+void Operator::solve(const Topology& topology, const Flags& observed, int island) {
+  const Network& network = system_.network;
+  auto inside = [&](int bus) { return topology.island(bus) == island; };
+  problem_.injection.assign(network.buses, 0);
+  problem_.room.assign(room_.size(), 0);
+  for (int bus = 0; bus < network.buses; ++bus) {
+    if (!inside(bus)) continue;
+    problem_.injection[bus] = start_[bus];
+    for (int move = 0; move < kMoves && observed[bus]; ++move) {
+      problem_.room[move * network.buses + bus] = room(move, bus);
+    }
+  }
+  problem_.limit.assign(network.branches(), std::numeric_limits<double>::infinity());
+  problem_.closed.assign(network.branches(), 1);
+  for (int branch = 0; branch < network.branches(); ++branch) {
+    const int from = network.from(branch), to = network.to(branch);
+    if (!inside(from) && !inside(to)) continue;
+    problem_.closed[branch] = !topology.is_open(branch);
+    if (observed[from] && observed[to]) problem_.limit[branch] = network.rating[branch];
+  }
+  problem_.least = islands_[island].shed;
+
+  const auto answer = solve_(problem_);
+  islands_[island].lost = !answer->feasible;
+  islands_[island].shed = answer->shed;
+  for (int bus = 0; bus < network.buses && answer->feasible; ++bus) {
+    if (inside(bus)) injection_[bus] = answer->injection[bus];
+  }
+}
+
+// Marks the islands with an overload in sight, and returns the worst one out of sight.
+int Operator::inspect(Topology& topology, const Flags& observed) {
+  const Network& network = system_.network;
+  topology.flows(injection_, rated_, flow_);
+  int worst = -1;
+  double highest = 0;
+  for (int branch : rated_) {
+    const int from = network.from(branch);
+    Island& island = islands_[topology.island(from)];
+    if (island.lost || topology.is_open(branch)) continue;
+    const bool seen = observed[from] && observed[network.to(branch)];
+    island.has_hidden |= !seen;
+    if (!overloaded(branch)) continue;
+    const double loading = std::abs(flow_[branch]) / network.rating[branch];
+    if (seen) {
+      island.congested = true;
+    } else if (loading > highest + kSameLoading) {
+      highest = loading;
+      worst = branch;
+    }
+  }
+  return worst;
+}
+
+bool Operator::overloaded(int branch) const {
+  return std::abs(flow_[branch]) > system_.network.rating[branch] + kOverloadMw;
+}
+
+}  // namespace pmukit::reliability

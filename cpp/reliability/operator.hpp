@@ -1,0 +1,60 @@
+// What the operator does about one state of the grid, and which branch trips as a result.
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "reliability/shedding.hpp"
+#include "reliability/topology.hpp"
+
+namespace pmukit::reliability {
+
+constexpr double kBalanceMw = 1e-6;   // a smaller mismatch, or loss of load, counts as none
+constexpr double kOverloadMw = 1e-4;  // leaves room for the solver's own tolerance
+
+struct Response {
+  double lost = 0;  // load shed, and the load of the islands that could not be balanced
+  int trip = -1;    // the worst overloaded branch that remains
+};
+
+// Most states need no solver. Moves in merit order are optimal if no branch limit binds, so they
+// are tried first. Only an island where they overload a branch that the operator sees is sent on.
+class Operator {
+ public:
+  using Solve = std::function<std::shared_ptr<const SheddingAnswer>(const SheddingProblem&)>;
+
+  Operator(const System& system, Solve solve);
+
+  void set_failed_units(std::span<const int> units);
+  // Whether the base dispatch still balances every island and overloads nothing.
+  bool healthy(Topology& topology);
+  Response respond(Topology& topology, const Flags& observed);
+
+ private:
+  struct Island {
+    double surplus = 0, load = 0, shed = 0;
+    std::array<double, kMoves> room{}, wanted{};
+    bool lost = false;
+    bool congested = false;   // a branch that the operator sees is overloaded
+    bool has_hidden = false;  // a rated branch is out of the operator's sight
+  };
+
+  void survey(const Topology& topology, const Flags& observed);
+  void move_in_merit_order(const Topology& topology, const Flags& observed);
+  bool spreading_suffices(Topology& topology, const Flags& observed, int island);
+  void solve(const Topology& topology, const Flags& observed, int island);
+  int inspect(Topology& topology, const Flags& observed);
+  bool overloaded(int branch) const;
+  double room(int move, int bus) const { return room_[move * system_.network.buses + bus]; }
+
+  const System& system_;
+  Solve solve_;
+  std::vector<int> rated_;
+  std::vector<double> intact_start_, intact_room_;
+  std::vector<double> start_, room_;  // the injections of this state, and how far they can move
+  std::vector<double> injection_, trial_, flow_;
+  std::vector<Island> islands_;
+  SheddingProblem problem_;
+};
+
+}  // namespace pmukit::reliability

@@ -1,0 +1,71 @@
+"""A linear programme that is solved many times over, with other bounds and costs each time."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from pmukit._arrays import Floats, Mask
+from pmukit.errors import SolverError
+from pmukit.solvers.highs import load
+from pmukit.solvers.model import Model
+
+_Status = highspy.HighsModelStatus
+_DEVEX = 1  # exact steepest-edge weights take longer to set up than a warm solve takes to finish
+
+
+class WarmLp:
+    """Holds a bounded, continuous model in HiGHS. Each solve starts from the last one's basis."""
+
+    def __init__(self, model: Model) -> None:
+        self._highs = load(model)
+        self._highs.setOptionValue("threads", 1)
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        self._columns = np.arange(len(model.cost), dtype=np.int32)
+
+    @staticmethod
+    def basis(basic_columns: Mask, basic_rows: Mask) -> Any:
+        """A basis for `restart`. A basic row is one whose slack is basic."""
+        status = (highspy.HighsBasisStatus.kNonbasic, highspy.HighsBasisStatus.kBasic)
+        basis = highspy.HighsBasis()
+        basis.col_status = [status[basic] for basic in basic_columns.tolist()]
+        basis.row_status = [status[basic] for basic in basic_rows.tolist()]
+        basis.valid, basis.alien = True, False
+        return basis
+
+    def restart(self, basis: Any) -> None:
+        """Starts the next solve from `basis`, with no trace of earlier solves."""
+        self._highs.clearSolver()
+        if self._highs.setBasis(basis) == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused the starting basis")
+
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(self._columns), self._columns, lower, upper)
+
+    def set_cost(self, cost: Floats) -> None:
+        self._highs.changeColsCost(len(self._columns), self._columns, cost)
+
+    def solve(self) -> Floats | None:
+        """An optimal solution, or None if there is no feasible one."""
+        status = self._run()
+        if status == _Status.kNotset:
+            # HiGHS fixes the size of a thread's pool at its first run, and refuses another size.
+            self._highs.setOptionValue("threads", 0)
+            status = self._run()
+        for method in ("simplex", "ipm"):
+            if status in (_Status.kOptimal, _Status.kInfeasible):
+                break
+            # The basis led to numerical trouble: start cold, which also presolves.
+            self._highs.clearSolver()
+            self._highs.setOptionValue("solver", method)
+            status = self._run()
+            self._highs.setOptionValue("solver", "choose")
+        if status == _Status.kInfeasible:
+            return None
+        if status != _Status.kOptimal:
+            raise SolverError(f"HiGHS ended with: {self._highs.modelStatusToString(status)}")
+        return np.array(self._highs.getSolution().col_value)
+
+    def _run(self) -> Any:
+        self._highs.run()
+        return self._highs.getModelStatus()
