@@ -1,3 +1,4 @@
 from . import grid as grid
 from . import observability as observability
 from . import reliability as reliability
+from . import sampling as sampling
