@@ -1,0 +1,113 @@
+"""Saved results. A placement reads back as it was written."""
+
+import json
+import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from pmukit.errors import InputError
+from pmukit.io.documents import parse_json
+from pmukit.io.files import write_json
+from pmukit.io.text import PathLike, quoted, read_text
+from pmukit.placement import FORMAT, Device, Placement
+
+_PLAN_FORMAT = "pmukit.plan/1"
+_OWN_KEYS = ("format", "status", "count", "cost", "bound", "redundancy", "devices", "settings")
+_DEVICE_OPTIONS = {"existing": bool, "type": str, "every_circuit": bool}
+
+
+def save(result: Any, path: PathLike) -> None:
+    """Writes a placement, a plan or any other result as JSON, whole or not at all."""
+    if not hasattr(result, "to_dict"):
+        raise InputError(f"save takes a result and then a path, not a {type(result).__name__}")
+    write_json(path, result.to_dict())
+
+
+def load_placement(path: PathLike) -> Placement:
+    """Reads a saved placement, or the chosen point of a saved plan."""
+    return placement_from(parse_json(read_text(path).content, path), path)
+
+
+def placement_from(content: Any, path: PathLike) -> Placement:
+    try:
+        if not isinstance(content, dict):
+            raise InputError("not a placement: expected a JSON object")
+        if content.get("format", _PLAN_FORMAT) == _PLAN_FORMAT and "points" in content:
+            return _chosen(content)
+        return _placement(content)
+    except InputError as error:
+        raise InputError(error.cause, path=path) from None
+
+
+def _chosen(plan: Mapping[str, Any]) -> Placement:
+    points, chosen = plan["points"], plan.get("chosen")
+    if not isinstance(points, list) or not all(isinstance(point, dict) for point in points):
+        raise InputError("points must be a list of placements")
+    if type(chosen) is not int or not 0 <= chosen < len(points):
+        raise InputError(f"chosen must be the index of one of the {len(points)} points")
+    point = _placement(points[chosen])
+    if point.settings or not isinstance(plan.get("settings"), dict):
+        return point
+    return replace(point, settings=plan["settings"])
+
+
+def _placement(content: Mapping[str, Any]) -> Placement:
+    if content.get("format", FORMAT) != FORMAT:
+        raise InputError(f"the format is {quoted(str(content['format']))}, not {FORMAT}")
+    if not isinstance(content.get("devices"), list):
+        raise InputError("not a placement: it has no list of devices")
+    devices = tuple(_device(entry, k) for k, entry in enumerate(content["devices"], 1))
+    if _amount(content, "count", len(devices)) != len(devices):
+        raise InputError(f"count is {content['count']}, but {len(devices)} devices are listed")
+    status = content.get("status", "feasible")
+    if status not in ("optimal", "feasible"):
+        raise InputError(f"status must be optimal or feasible, not {quoted(str(status))}")
+    if not isinstance(settings := content.get("settings", {}), dict):
+        raise InputError("settings must be an object")
+    redundancy = _amount(content, "redundancy", sum(1 + len(d.currents) for d in devices))
+    if redundancy != int(redundancy):
+        raise InputError(f"redundancy must be a whole number, not {redundancy}")
+    metrics = {key: value for key, value in content.items() if key not in _OWN_KEYS}
+    try:
+        json.dumps([metrics, settings], allow_nan=False)
+    except ValueError:
+        raise InputError("it holds a number that is not finite") from None
+    return Placement(
+        devices=devices,
+        status=status,
+        cost=_amount(content, "cost", sum(not device.existing for device in devices)),
+        bound=_amount(content, "bound", 0),
+        redundancy=int(redundancy),
+        settings=settings,
+        metrics=metrics,
+    )
+
+
+def _amount(content: Mapping[str, Any], key: str, default: int) -> float:
+    value = content.get(key, default)
+    if type(value) not in (int, float) or not 0 <= value <= sys.float_info.max:
+        raise InputError(f"{key} must be a number, zero or more, not {quoted(str(value))}")
+    return value
+
+
+def _device(entry: Any, number: int) -> Device:
+    where = f"device {number}"
+    if not isinstance(entry, dict) or not {"bus", "currents"} <= entry.keys():
+        raise InputError(f'{where} must be an object with "bus" and "currents"')
+    bus, currents = entry["bus"], entry["currents"]
+    if not isinstance(currents, list):
+        raise InputError(f"{where}: currents must be a list of buses")
+    for name in (bus, *currents):
+        if type(name) not in (int, str):
+            raise InputError(f"{where}: a bus is a whole number or text, not {quoted(str(name))}")
+    if len({bus, *currents}) <= len(currents):
+        raise InputError(f"{where}, at bus {bus}, lists a current twice or towards its own bus")
+    options = {key: value for key, value in entry.items() if key not in ("bus", "currents")}
+    for key, value in options.items():
+        if key not in _DEVICE_OPTIONS:
+            raise InputError(f"{where} has the unknown key {quoted(key)}")
+        if value is not None and type(value) is not _DEVICE_OPTIONS[key]:
+            wanted = "text" if key == "type" else "true or false"
+            raise InputError(f"{where}: {key} must be {wanted}")
+    return Device(bus, tuple(currents), **{k: v for k, v in options.items() if v is not None})
