@@ -10,7 +10,10 @@ from pmukit.errors import (
     SolverError,
 )
 from pmukit.grid import Grid
+from pmukit.io.grids import load
+from pmukit.io.placements import load_placement, save
 from pmukit.placement import Device, Placement
+from pmukit.planning.info import info
 from pmukit.planning.studies import evaluate, plan
 from pmukit.results import Evaluation, Plan, Progress
 
@@ -29,5 +32,9 @@ __all__ = [
     "Progress",
     "SolverError",
     "evaluate",
+    "info",
+    "load",
+    "load_placement",
     "plan",
+    "save",
 ]
