@@ -1,8 +1,8 @@
 """MATPOWER's tables, which every source with electrical data is brought to, and their Grid."""
 
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,9 @@ from pmukit.io.text import PathLike
 WIDTHS = {"bus": 10, "gen": 10, "branch": 11, "dcline": 7, "gencost": 4}
 _MAY_BE_INFINITE = {"gen": [3, 4, 8, 9], "branch": [5]}
 _UNREAD = {"bus": [6], "gen": [6], "branch": [6, 7]}
+# Equipment that MATPOWER's extensions, MatACDC and PowerModels keep in further tables.
+_FOREIGN = """bus3p line3p xfmr3p load3p gen3p shunt3p buslink busdc convdc branchdc dcbus dcconv
+    dcbranch storage switch"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,14 +29,14 @@ class Case:
     tables: Mapping[str, Any]
     name: str
     path: PathLike | None = None
-    lines: Mapping[str, Indices] = field(default_factory=dict)  # in the file, of each table's rows
+    line_of: Callable[[str, int], int | None] | None = None  # in the file, of a table's row
     bus_ids: Sequence[BusId] | None = None  # of each bus row, if not its number
     is_site: Mask | None = None  # of each bus row
     injects: Mask | None = None  # of each bus row: it has an injection that the tables do not show
 
     def error(self, cause: str, table: str | None = None, row: int = 0) -> InputError:
-        lines = self.lines.get(table or "", ())
-        return InputError(cause, path=self.path, line=int(lines[row]) if row < len(lines) else None)
+        line = self.line_of(table, row) if self.line_of and table else None
+        return InputError(cause, path=self.path, line=line)
 
     def warn(self, message: str) -> None:
         warnings.warn(f"{self.path or self.name}: {message}", PmukitWarning, stacklevel=2)
@@ -111,6 +114,8 @@ class _Numbering:
 
 
 def grid_from_case(case: Case) -> Grid:
+    if foreign := [name for name in _FOREIGN.split() if np.size(case.tables.get(name, ()))]:
+        case.warn(f"left out the equipment in {', '.join(foreign)}, which pmukit cannot represent")
     bus = case.table("bus")
     numbering = _Numbering(case, bus)
     live = numbering.live

@@ -2,5 +2,7 @@
 
 MAX_BYTES = 512 * 2**20  # of one file, and of what a compressed one holds
 MAX_DEPTH = 50  # of brackets, blocks, XML elements and JSON values
-MAX_CELLS = 50_000_000  # of one matrix, and of all that a case file keeps in variables
+MAX_CELLS = 50_000_000  # of one matrix
 MAX_BUSES = 5_000_000  # of a matrix, whose shape alone costs its author nothing
+MAX_OPERANDS = 2_000_000  # of a case file, outside its rows of plain numbers
+MAX_WORK = 250_000_000  # cells that its statements compute, a step counting as a hundred

@@ -1,0 +1,74 @@
+"""Collects the nodes and edges of a source that has no electrical data."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from pmukit.errors import InputError, PmukitWarning, name_some
+from pmukit.grid import BusId, Grid
+from pmukit.io.rows import FLAGS
+from pmukit.io.text import PathLike, quoted
+
+NODE_FLAGS = ("zero_injection", "site")
+EDGE_FLAGS = ("in_service", "status")
+
+
+def as_flag(value: Any, name: str) -> bool:
+    if (flag := FLAGS.get(str(value).strip().casefold())) is None:
+        raise InputError(f"{name} must be true or false, not {quoted(str(value))}")
+    return flag
+
+
+class Topology:
+    def __init__(self, name: str, path: PathLike | None = None) -> None:
+        self.name, self.path = name, path
+        self.nodes: dict[BusId, tuple[bool, bool]] = {}
+        self._edges: list[tuple[BusId, BusId, bool, int | None]] = []
+
+    def add_node(self, bus: BusId, flags: dict[str, Any], line: int | None = None) -> None:
+        if bus in self.nodes:
+            raise InputError(f"duplicate bus {bus}", path=self.path, line=line)
+        self.nodes[bus] = (
+            self._flag(flags, "zero_injection", False, line),
+            self._flag(flags, "site", True, line),
+        )
+
+    def add_edge(self, a: BusId, b: BusId, flags: dict[str, Any], line: int | None = None) -> None:
+        closed = all(self._flag(flags, name, True, line) for name in EDGE_FLAGS)
+        self._edges.append((a, b, closed, line))
+
+    def warn(self, message: str) -> None:
+        warnings.warn(f"{self.path or self.name}: {message}", PmukitWarning, stacklevel=2)
+
+    def grid(self, *, directed: bool = False) -> Grid:
+        """If `directed`, an edge and its reverse are the two directions of one circuit."""
+        if not self.nodes:
+            raise InputError("the grid has no buses", path=self.path)
+        position = {bus: k for k, bus in enumerate(self.nodes)}
+        circuits, loops, unmatched = [], [], dict[tuple[BusId, BusId], int]()
+        for a, b, closed, line in self._edges:
+            if a not in position or b not in position:
+                cause = f"an edge ends at the unknown bus {b if a in position else a}"
+                raise InputError(cause, path=self.path, line=line)
+            if not closed:
+                continue
+            if a == b:
+                loops.append(a)
+            elif directed and unmatched.get((b, a)):
+                unmatched[b, a] -= 1
+            else:
+                unmatched[a, b] = unmatched.get((a, b), 0) + 1
+                circuits.append((position[a], position[b]))
+        if loops:
+            self.warn(f"left out a branch from bus {name_some(loops)} to itself")
+        zero, sites = np.array(list(self.nodes.values())).T
+        return Grid(self.nodes, circuits, is_zero_injection=zero, is_site=sites, name=self.name)
+
+    def _flag(self, flags: dict[str, Any], name: str, default: bool, line: int | None) -> bool:
+        if flags.get(name) is None or flags[name] == "":
+            return default
+        try:
+            return as_flag(flags[name], name)
+        except InputError as error:
+            raise InputError(error.cause, path=self.path, line=line) from None
