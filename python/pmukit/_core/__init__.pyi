@@ -2,3 +2,4 @@ from . import grid as grid
 from . import observability as observability
 from . import reliability as reliability
 from . import sampling as sampling
+from . import text as text
