@@ -16,6 +16,7 @@ FortFinder::FortFinder(const Equations& equations, std::uint64_t seed)
 void FortFinder::enter(const Failure& failure) {
   outage_ = failure.outage;
   inside_.clear();
+  done_.clear();
   for (int bus : failure.region) inside_.add(bus);
 }
 
@@ -24,12 +25,10 @@ void FortFinder::find(const Failure& failure, Stop& stop, const Visit& visit) {
   // which keeps the work about linear in the region.
   constexpr std::size_t kLargeBall = 64;
   enter(failure);
-  done_.clear();
   const std::size_t count = failure.unobserved.size(), first = random_() % count;
   for (std::size_t k = 0; k < count; ++k) {
     const int seed = failure.unobserved[(first + k) % count];
     if (done_.has(seed)) continue;
-    if (k % 64 == 63 && stop.requested()) return;
     enclose(seed, kAnyBus);
     minimise(kAnyBus, stop);
     for (int bus : ball_.size() > kLargeBall ? ball_ : fort_) done_.add(bus);
@@ -37,10 +36,17 @@ void FortFinder::find(const Failure& failure, Stop& stop, const Visit& visit) {
   }
 }
 
-const std::vector<int>& FortFinder::around(int target, Stop& stop) {
-  enclose(target, target);
-  minimise(target, stop);
-  return fort_;
+void FortFinder::find_for(std::span<const std::uint8_t> wanted, const Failure& failure, Stop& stop,
+                          const Visit& visit) {
+  enter(failure);
+  for (int target : failure.unobserved) {
+    if (!wanted[target] || done_.has(target)) continue;
+    enclose(target, target);
+    minimise(target, stop);
+    visit(fort_);
+    closure_.shrink(fort_, outage_);
+    for (int bus : fort_) done_.add(bus);
+  }
 }
 
 // Doubles a ball around the seed until it holds a fort, which the seed's whole region does.

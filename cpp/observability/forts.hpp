@@ -17,17 +17,17 @@ class FortFinder {
   using Visit = std::function<void(const std::vector<int>& fort)>;
 
   // Visits at least one minimal fort (sorted) within the failure's region, and one in each part
-  // of it that is far enough from those found. Ends early once `stop` is requested.
+  // of it that is far enough from those found. Once `stop` is requested they may not be minimal.
   void find(const Failure& failure, Stop& stop, const Visit& visit);
 
-  // A minimal set (sorted) of the region that keeps `target`, an unobserved bus, unobserved.
-  // `enter` must have been called for the failure.
-  const std::vector<int>& around(int target, Stop& stop);
-  void enter(const Failure& failure);
+  // Visits, for each unobserved bus that `wanted` flags, a minimal fort that leaves it unobserved.
+  void find_for(std::span<const std::uint8_t> wanted, const Failure& failure, Stop& stop,
+                const Visit& visit);
 
  private:
   static constexpr int kAnyBus = -1;
 
+  void enter(const Failure& failure);
   void enclose(int seed, int target);
   void minimise(int target, Stop& stop);
   bool fails(std::vector<int>& buses, int target);

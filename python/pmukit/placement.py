@@ -96,6 +96,7 @@ class Placement(MetricAttributes):
     redundancy: int  # (device, bus seen) pairs
     settings: Mapping[str, Any] = field(default_factory=dict)  # the request, as JSON values
     metrics: Mapping[str, Any] = field(default_factory=dict)  # further keys, as JSON values
+    alternatives: tuple["Placement", ...] = ()  # if asked for: equally good ones, this one first
 
     @property
     def count(self) -> int:
@@ -109,6 +110,7 @@ class Placement(MetricAttributes):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that is printed and saved."""
+        others = [placement.to_dict() for placement in self.alternatives]
         return {
             "format": FORMAT,
             "status": self.status,
@@ -119,6 +121,7 @@ class Placement(MetricAttributes):
             **self.metrics,
             "devices": [device.to_dict() for device in self.devices],
             "settings": dict(self.settings),
+            **({"alternatives": others} if others else {}),
         }
 
     def __repr__(self) -> str:

@@ -85,7 +85,7 @@ def placement_at(
     settings: Mapping[str, Any] | None = None,
     metrics: Mapping[str, Any] | None = None,
 ) -> Placement:
-    """A Placement of new devices, given as Sensors or as positions. The cost defaults to the count."""
+    """A Placement of new devices, as Sensors or positions. The cost defaults to the count."""
     sensors = devices if isinstance(devices, Sensors) else Sensors.at(graph_of(grid), devices)
     return Placement(
         devices=PackedDevices(grid.bus_ids, sensors.buses, sensors.starts, sensors.currents),

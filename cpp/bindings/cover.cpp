@@ -1,0 +1,74 @@
+#include <cmath>
+
+#include "bindings/common.hpp"
+#include "cover/local_search.hpp"
+#include "cover/reduce.hpp"
+#include "cover/repair.hpp"
+#include "cover/solver.hpp"
+
+namespace pmukit::bindings {
+namespace {
+
+using CoverArrays = std::tuple<ListArrays, Array<int>, Array<double>>;
+
+Cover to_cover(const CoverArrays& arrays) {
+  const auto& [rows, demand, cost] = arrays;
+  Cover cover{to_lists(rows, cost.size(), "rows"), to_vector(demand), to_vector(cost), {}};
+  require_size(cover.demand.size(), cover.rows.size(), "demand");
+  for (double value : cover.cost) require(value >= 0 && value < kInfinity, "costs must not be negative");
+  for (int row = 0; row < cover.rows.size(); ++row) {
+    const auto columns = cover.rows[row];
+    require(std::ranges::adjacent_find(columns, std::greater_equal{}) == columns.end(),
+            "rows: each must list distinct columns in rising order");
+  }
+  return cover;
+}
+
+py::tuple export_part(const SubCover& part) {
+  const Cover& cover = part.cover;
+  return py::make_tuple(CoverArrays{to_arrays(cover.rows), to_array(cover.demand), to_array(cover.cost)},
+                        to_array(part.columns));
+}
+
+}  // namespace
+
+void register_cover(py::module_ m) {
+  m.def("reduce", [](const CoverArrays& arrays) {
+    const Cover cover = to_cover(arrays);
+    const Reduction reduction = interruptible([&](Stop&) { return reduce(cover); });
+    return py::make_tuple(to_array(reduction.forced), export_part(reduction.rest));
+  });
+  m.def("components", [](const CoverArrays& arrays) {
+    py::list parts;
+    for (const SubCover& part : components(to_cover(arrays))) parts.append(export_part(part));
+    return parts;
+  });
+  m.def("solve", [](const CoverArrays& arrays, double step, bool whole, double seconds) {
+    const Cover cover = to_cover(arrays);
+    require(step > 0, "the cost step must be positive");
+    CoverSolver solver({step, whole});
+    std::vector<int> chosen;
+    interruptible([&](Stop& stop) {
+      solver.load(cover);
+      do solver.advance(kInfinity, stop); while (!solver.solved() && !stop.requested());
+      chosen = solver.columns();
+      complete(cover, chosen);
+    }, seconds);
+    return py::make_tuple(to_array(chosen), solver.bound(), solver.solved());
+  });
+  m.def("local_search", [](const CoverArrays& arrays, const Array<int>& start, std::int64_t steps,
+                           std::uint64_t seed) {
+    const Cover cover = to_cover(arrays);
+    std::vector<int> chosen = to_vector(start);
+    require_indices(chosen, cover.columns(), "start");
+    require(std::ranges::adjacent_find(chosen, std::greater_equal{}) == chosen.end(),
+            "start: must list distinct columns in rising order");
+    return to_array(interruptible([&](Stop& stop) {
+      require(complete(cover, chosen), "a row has fewer columns than its demand");
+      trim(cover, chosen);
+      return local_search(cover, chosen, steps, 0, seed, stop);
+    }));
+  });
+}
+
+}  // namespace pmukit::bindings

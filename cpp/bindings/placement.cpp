@@ -1,0 +1,143 @@
+#include "bindings/sensors.hpp"
+#include "placement/search.hpp"
+
+namespace pmukit::bindings {
+namespace {
+
+// `sites` is a planning.native.Sites.
+Sites to_sites(const py::object& sites, const Graph& graph) {
+  const auto ints = [&](const char* name) { return to_vector(sites.attr(name).cast<Array<int>>()); };
+  const auto reals = [&](const char* name) {
+    return to_vector(sites.attr(name).cast<Array<double>>());
+  };
+  Sites result;
+  for (const auto& [channels, price] : sites.attr("types").cast<std::vector<std::pair<int, double>>>()) {
+    result.types.push_back({channels, price});
+  }
+  result.channel_cost = sites.attr("channel_cost").cast<double>();
+  result.reward = sites.attr("reward").cast<double>();
+  result.survive = {sites.attr("lose_pmu").cast<bool>(), sites.attr("lose_line").cast<bool>()};
+  result.partial = sites.attr("partial").cast<bool>();
+  result.capacity = ints("capacity");
+  result.required = ints("required");
+  result.cost = reals("cost");
+  result.redundancy = ints("redundancy");
+  result.substation = ints("substation");
+  result.setup_cost = reals("setup_cost");
+  if (const py::object wired = sites.attr("wired"); !wired.is_none()) {
+    result.wired = to_sensors(wired.cast<SensorArrays>(), graph);
+  }
+  result.unwired = ints("unwired");
+  result.unwired_channels = sites.attr("unwired_channels").cast<int>();
+  return result;
+}
+
+py::tuple export_cover(const Cover& cover) {
+  return py::make_tuple(to_arrays(cover.rows), to_array(cover.demand), to_array(cover.cost),
+                        to_array(cover.group));
+}
+
+std::vector<int> to_columns(const Array<int>& chosen, const Cover& cover) {
+  require_indices(view(chosen), cover.columns(), "columns");
+  return to_vector(chosen);
+}
+
+// Runs the search without the GIL. Ctrl-C ends it like the time limit does; any other exception
+// from `oracle` or `report` is raised once it has ended. Returns whether it was interrupted.
+bool run(Search& search, double seconds, const py::object& oracle, const py::object& report) {
+  std::optional<py::error_already_set> raised;
+  const auto guarded = [&](auto&& call) {
+    py::gil_scoped_acquire gil;
+    try {
+      if (!raised) call();
+    } catch (py::error_already_set& error) {
+      raised = std::move(error);
+    }
+    return raised.has_value();
+  };
+  Stop stop([&] {
+    return guarded([&] {
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      if (!report.is_none()) report(search.cost(), search.bound());
+    });
+  }, seconds);
+  bool interrupted = false;
+  const CoverSolver::Oracle ask = [&](const Cover& cover) {
+    CoverAnswer answer;
+    const bool failed = guarded([&] {
+      const py::tuple reply = oracle(export_cover(cover), search.cost(), search.bound());
+      if (!reply[0].is_none()) answer.columns = to_columns(reply[0].cast<Array<int>>(), cover);
+      answer.bound = reply[1].cast<double>();
+      interrupted = reply[2].cast<bool>();
+    });
+    if (failed || interrupted) stop.request();
+    return answer;
+  };
+  {
+    py::gil_scoped_release release;
+    search.run(stop, oracle.is_none() ? nullptr : ask);
+  }
+  if (raised && !raised->matches(PyExc_KeyboardInterrupt)) throw *raised;
+  return interrupted || raised;
+}
+
+}  // namespace
+
+void register_placement(py::module_ m) {
+  py::class_<Formulation>(m, "Formulation")
+      .def(py::init([](std::shared_ptr<Equations> equations, py::object sites, std::uint64_t seed) {
+        require(equations != nullptr, "equations are needed");
+        return std::make_unique<Formulation>(equations, to_sites(sites, equations->graph()), seed);
+      }))
+      .def("cover", [](const Formulation& f) { return export_cover(f.cover()); })
+      .def("guarded", [](const Formulation& f) { return to_arrays(f.guarded()); })
+      .def("required_rows", [](const Formulation& f) { return to_array(f.columns().required_rows()); })
+      .def("roles",
+           [](const Formulation& f) {
+             std::vector<int> slots, kinds;
+             for (int column = 0; column < f.cover().columns(); ++column) {
+               slots.push_back(f.columns()[column].slot);
+               kinds.push_back(static_cast<int>(f.columns()[column].kind));
+             }
+             return std::pair{to_array(slots), to_array(kinds)};
+           })
+      .def("complete", &Formulation::complete)
+      .def("separate",
+           [](Formulation& f, const Array<int>& chosen, const Array<bool>& wanted) {
+             const std::vector<int> columns = to_columns(chosen, f.cover());
+             const std::vector<std::uint8_t> flags = to_flags(wanted);
+             if (!flags.empty()) require_size(flags.size(), f.equations().graph().buses(), "wanted");
+             return interruptible([&](Stop& stop) { return f.separate(columns, stop, flags); });
+           })
+      .def("decode",
+           [](const Formulation& f, const Array<int>& chosen) {
+             const Installation found = f.columns().decode(to_columns(chosen, f.cover()));
+             return std::pair{to_arrays(found.sensors), to_array(found.types)};
+           })
+      .def("explain", [](const Formulation& f) {
+        const Shortage found = interruptible([&](Stop& stop) { return explain_infeasible(f, stop); });
+        return std::pair{to_array(found.chosen), to_array(found.buses)};
+      });
+
+  py::class_<Search>(m, "Search")
+      .def(py::init([](Formulation& formulation, double step, bool whole, std::uint64_t seed, int threads) {
+             require(step > 0, "the cost step must be positive");
+             return std::make_unique<Search>(formulation, CostScale{step, whole}, seed, threads);
+           }),
+           py::keep_alive<1, 2>())
+      .def("run", &run)
+      .def("finish",
+           [](Search& search, const Array<int>& chosen) {
+             search.finish(to_columns(chosen, search.cover()));
+           })
+      .def("raise_bound", &Search::raise_bound)
+      .def("best",
+           [](const Search& search) -> py::object {
+             return search.best() ? py::object(to_array(*search.best())) : py::none();
+           })
+      .def("cost", &Search::cost)
+      .def("bound", &Search::bound)
+      .def("proven", &Search::proven);
+}
+
+}  // namespace pmukit::bindings

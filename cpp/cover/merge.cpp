@@ -1,0 +1,257 @@
+// The excess of a pair of states is the sum of theirs, plus the price of each unit beyond a row's
+// demand, plus (penalty - price) for each unit that a settled row lacks. All terms are
+// non-negative, so a pair whose excess is over the slack is part of no solution under the cutoff.
+#include "cover/merge.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace pmukit {
+namespace {
+
+std::int64_t pairs_within(const Table& a, const Table& b, double reach) {
+  std::int64_t pairs = 0;
+  int end = b.size();
+  for (const Table::State& state : a.states) {
+    while (end > 0 && state.excess + b.states[end - 1].excess > reach) --end;
+    pairs += end;
+  }
+  return pairs;
+}
+
+// About the largest sum of excesses within which at most `pairs` pairs lie.
+double reach_for(const Table& a, const Table& b, std::int64_t pairs) {
+  double low = 0, high = a.states.back().excess + b.states.back().excess;
+  for (int step = 0; step < 20; ++step) {
+    const double middle = (low + high) / 2;
+    (pairs_within(a, b, middle) > pairs ? high : low) = middle;
+  }
+  return low;
+}
+
+std::size_t hash(const Word* mask, int words) {
+  Word mixed = 0;
+  for (int word = 0; word < words; ++word) {
+    mixed = (mixed ^ mask[word] ^ (mask[word] >> 29)) * 0x9E3779B97F4A7C15;
+  }
+  return mixed >> 32;
+}
+
+}  // namespace
+
+Merged Merger::merge(const Table& a, const Table& b, const std::vector<Row>& rows,
+                     const MergeLimits& limits, Trace& trace) {
+  Merged out;
+  double reach = limits.slack;
+  std::int64_t pairs = pairs_within(a, b, reach);
+  if (pairs > limits.pairs) {
+    out.gave_up = !limits.truncate;
+    if (out.gave_up) return out;
+    out.lost = reach = reach_for(a, b, pairs = limits.pairs);
+  }
+  if (!lay_out(a, b, rows, out.table)) return out;
+  spread(a, rows, left_);
+  spread(b, rows, right_);
+  candidates_.clear();
+  masks_.clear();
+  slots_.assign(std::bit_ceil(std::size_t(std::min<std::int64_t>(2 * pairs + 2, 1024))), -1);
+  switch (words_) {
+    case 1: pair_up<1>(a, b, reach, limits.slack, pairs); break;
+    case 2: pair_up<2>(a, b, reach, limits.slack, pairs); break;
+    case 3: pair_up<3>(a, b, reach, limits.slack, pairs); break;
+    default: pair_up<0>(a, b, reach, limits.slack, pairs);
+  }
+  select(a, b, limits, trace, out);
+  return out;
+}
+
+// Returns false if a row without a penalty can no longer be met.
+bool Merger::lay_out(const Table& a, const Table& b, const std::vector<Row>& rows, Table& result) {
+  left_.target.assign(a.rows.size(), kSurplus);
+  right_.target.assign(b.rows.size(), kSurplus);
+  const std::size_t most_bits = a.rows.size() + b.rows.size();
+  result.rows.reserve(most_bits);
+  price_.assign(most_bits + 64, 0);
+  penalty_.assign(most_bits + 64, 0);
+  needed_.assign(words_for(most_bits) + 1, 0);
+  settled_ = needed_;
+  counters_.clear();
+  base_cost_ = base_excess_ = 0;
+
+  int next = 0;
+  for (const bool settling : {false, true}) {
+    for (std::size_t i = 0, j = 0; i < a.rows.size() || j < b.rows.size();) {
+      const bool from_a = j == b.rows.size() || (i < a.rows.size() && a.rows[i] <= b.rows[j]);
+      const int id = from_a ? a.rows[i] : b.rows[j];
+      int in_a = 0, in_b = 0;
+      for (; i < a.rows.size() && a.rows[i] == id; ++i) ++in_a;
+      for (; j < b.rows.size() && b.rows[j] == id; ++j) ++in_b;
+      const Row& row = rows[id];
+      const int outside = row.supply - row.absorbed, width = std::min(row.demand, in_a + in_b);
+      if ((outside == 0) != settling || width == 0) continue;
+
+      const bool counted = in_a > 0 && in_b > 0 && width > 1;
+      const int counter = kCounted - static_cast<int>(counters_.size());
+      if (counted) counters_.push_back({next, width, row.price});
+      for (int k = 0; k < width; ++k) {
+        if (k < in_a) left_.target[i - in_a + k] = counted ? counter : next + k;
+        if (k < in_b) right_.target[j - in_b + k] = counted ? counter : next + k;
+        price_[next + k] = row.price;
+        penalty_[next + k] = row.penalty;
+        if (!settling) result.rows.push_back(id);
+        if (settling && row.penalty < kInfinity) set_bit(settled_.data(), next + k);
+      }
+      if (row.penalty == kInfinity && row.demand > outside) {
+        if (row.demand - outside > width) return false;
+        set_bit(needed_.data(), next + row.demand - outside - 1);
+      } else if (settling && row.demand > width) {
+        base_cost_ += (row.demand - width) * row.penalty;
+        base_excess_ += (row.demand - width) * (row.penalty - row.price);
+      }
+      next += width;
+    }
+  }
+  open_words_ = result.words();
+  last_open_ = ~Word{0} >> (-result.rows.size() & 63);
+  words_ = words_for(next);
+  return true;
+}
+
+void Merger::spread(const Table& table, const std::vector<Row>& rows, Spread& out) const {
+  const std::size_t size = table.size();
+  out.masks.assign(size * words_, 0);
+  out.counts.assign(size * counters_.size(), 0);
+  out.excess.resize(size);
+  for (std::size_t state = 0; state < size; ++state) {
+    double excess = table.states[state].excess;
+    for_bits(table.mask(static_cast<int>(state)), table.words(), [&](int bit) {
+      const int target = out.target[bit];
+      if (target >= 0) {
+        set_bit(&out.masks[state * words_], target);
+      } else if (target == kSurplus) {
+        excess += rows[table.rows[bit]].price;
+      } else {
+        ++out.counts[state * counters_.size() + (kCounted - target)];
+      }
+    });
+    out.excess[state] = excess;
+  }
+}
+
+template <int kWords>
+void Merger::pair_up(const Table& a, const Table& b, double reach, double slack,
+                     std::int64_t pairs) {
+  const std::size_t words = kWords > 0 ? kWords : words_, counters = counters_.size();
+  scratch_.resize(words + 1);
+  Word fixed[kWords + 1];
+  Word* mask = kWords > 0 ? fixed : scratch_.data();
+  int end = b.size();
+  for (int i = 0; i < a.size() && pairs > 0; ++i) {
+    while (end > 0 && a.states[i].excess + b.states[end - 1].excess > reach) --end;
+    pairs -= end;
+    const Word* left = left_.masks.data() + i * words;
+    for (int j = 0; j < end; ++j) {
+      const Word* right = right_.masks.data() + j * words;
+      double excess = base_excess_ + left_.excess[i] + right_.excess[j];
+      for (std::size_t word = 0; word < words; ++word) {
+        mask[word] = left[word] | right[word];
+        for_bits(left[word] & right[word], 64 * word, [&](int bit) { excess += price_[bit]; });
+      }
+      for (std::size_t k = 0; k < counters; ++k) {
+        const Counter& counter = counters_[k];
+        const int units = left_.counts[i * counters + k] + right_.counts[j * counters + k];
+        excess += counter.price * std::max(units - counter.width, 0);
+        for (int unit = std::min(units, counter.width); unit-- > 0;) {
+          set_bit(mask, counter.first + unit);
+        }
+      }
+      if (excess > slack) continue;
+      double cost = base_cost_ + a.states[i].cost + b.states[j].cost;
+      Word unmet = 0;
+      for (std::size_t word = 0; word < words; ++word) {
+        unmet |= needed_[word] & ~mask[word];
+        for_bits(settled_[word] & ~mask[word], 64 * word, [&](int bit) {
+          cost += penalty_[bit];
+          excess += penalty_[bit] - price_[bit];
+        });
+      }
+      if (unmet != 0 || excess > slack) continue;
+      if (open_words_ > 0) mask[open_words_ - 1] &= last_open_;
+      offer(mask, {cost, excess, i, j});
+    }
+  }
+}
+
+// Keeps the cheapest candidate for each mask.
+void Merger::offer(const Word* mask, const Candidate& candidate) {
+  const auto find = [&](const Word* wanted) -> int& {
+    for (std::size_t slot = hash(wanted, open_words_);; ++slot) {
+      int& held = slots_[slot & (slots_.size() - 1)];
+      if (held < 0) return held;
+      const Word* stored = masks_.data() + std::size_t(held) * open_words_;
+      int word = 0;
+      while (word < open_words_ && stored[word] == wanted[word]) ++word;
+      if (word == open_words_) return held;
+    }
+  };
+  int& held = find(mask);
+  if (held >= 0) {
+    if (candidate.cost < candidates_[held].cost) candidates_[held] = candidate;
+    return;
+  }
+  held = static_cast<int>(candidates_.size());
+  candidates_.push_back(candidate);
+  for (int word = 0; word < open_words_; ++word) masks_.push_back(mask[word]);
+  if (2 * candidates_.size() <= slots_.size()) return;
+  slots_.assign(4 * slots_.size(), -1);
+  for (std::size_t k = 0; k < candidates_.size(); ++k) {
+    find(masks_.data() + k * open_words_) = static_cast<int>(k);
+  }
+}
+
+// No price exceeds its penalty, so a dominator never has more excess than what it dominates. Ties
+// go to the cheaper state, then to the fuller one.
+void Merger::select(const Table& a, const Table& b, const MergeLimits& limits, Trace& trace,
+                    Merged& out) {
+  if (candidates_.empty()) return;
+  const auto mask_of = [&](int k) { return masks_.data() + std::size_t(k) * open_words_; };
+  order_.clear();
+  for (int k = 0; k < std::ssize(candidates_); ++k) {
+    int units = 0;
+    for (int word = 0; word < open_words_; ++word) units += std::popcount(mask_of(k)[word]);
+    const double tie = 1e-3 * (candidates_[k].cost - candidates_[0].cost) - 1e-5 * units;
+    order_.emplace_back(candidates_[k].excess + 1e-6 * tie, k);
+  }
+  std::ranges::sort(order_);
+
+  frontier_.reset({penalty_.data(), out.table.rows.size()});
+  std::size_t kept = 0;
+  for (std::size_t next = 0; next < order_.size(); ++next) {
+    const int k = order_[next].second;
+    if (frontier_.dominates(mask_of(k), candidates_[k].cost)) continue;
+    if (kept == std::size_t(limits.states)) {
+      out.gave_up = !limits.truncate;
+      if (out.gave_up) return;
+      for (; next < order_.size(); ++next) {
+        out.lost = std::min(out.lost, candidates_[order_[next].second].excess);
+      }
+      break;
+    }
+    frontier_.add(mask_of(k), candidates_[k].cost);
+    order_[kept++] = {candidates_[k].excess, k};
+  }
+  order_.resize(kept);
+  if (!std::ranges::is_sorted(order_)) std::ranges::sort(order_);
+
+  out.lift = order_[0].first;
+  out.table.states.reserve(kept);
+  out.table.masks.reserve(kept * open_words_);
+  for (const auto& [excess, k] : order_) {
+    const Candidate& pair = candidates_[k];
+    const int origin = trace.join(a.states[pair.a].origin, b.states[pair.b].origin);
+    out.table.states.push_back({pair.cost, excess - out.lift, origin});
+    out.table.masks.insert(out.table.masks.end(), mask_of(k), mask_of(k) + open_words_);
+  }
+}
+
+}  // namespace pmukit

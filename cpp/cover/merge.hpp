@@ -1,0 +1,78 @@
+// Joins two tables into one, and settles the rows that no third table serves.
+#pragma once
+
+#include <vector>
+
+#include "cover/cover.hpp"
+#include "cover/frontier.hpp"
+#include "cover/table.hpp"
+
+namespace pmukit {
+
+struct Row {
+  int demand = 0;
+  int supply = 0;    // the units that all tables together can give
+  int absorbed = 0;  // the part of them from the tables being merged
+  double penalty = kInfinity;  // per missing unit
+  double price = 0;            // its Lagrange multiplier, from 0 to the penalty
+};
+
+struct MergeLimits {
+  double slack = kInfinity;  // states with more excess cannot beat the cutoff
+  std::int64_t pairs = 0;
+  int states = 0;
+  bool truncate = false;  // over a limit, keep the most promising states rather than give up
+};
+
+struct Merged {
+  Table table;
+  bool gave_up = false;
+  double lift = 0;           // of the bound; the table's excesses are counted from there
+  double lost = kInfinity;  // the least excess (before the lift) of any state truncated
+};
+
+class Merger {
+ public:
+  Merged merge(const Table& a, const Table& b, const std::vector<Row>& rows,
+               const MergeLimits& limits, Trace& trace);
+
+ private:
+  // A row that gets several units from the two sides together.
+  struct Counter {
+    int first, width;
+    double price;
+  };
+  // A table's states, laid out as the result's bits followed by those of the settled rows.
+  struct Spread {
+    std::vector<int> target;  // by bit: its new place; kSurplus; or kCounted - its counter
+    std::vector<Word> masks;
+    std::vector<int> counts;
+    std::vector<double> excess;
+  };
+  struct Candidate {
+    double cost, excess;
+    int a, b;
+  };
+  static constexpr int kSurplus = -1, kCounted = -2;
+
+  bool lay_out(const Table& a, const Table& b, const std::vector<Row>& rows, Table& result);
+  void spread(const Table& table, const std::vector<Row>& rows, Spread& out) const;
+  template <int kWords>
+  void pair_up(const Table& a, const Table& b, double reach, double slack, std::int64_t pairs);
+  void offer(const Word* mask, const Candidate& candidate);
+  void select(const Table& a, const Table& b, const MergeLimits& limits, Trace& trace, Merged& out);
+
+  int open_words_ = 0, words_ = 0;
+  Word last_open_ = 0;  // the result's bits in its last word
+  double base_cost_ = 0, base_excess_ = 0;
+  Spread left_, right_;
+  std::vector<Counter> counters_;
+  std::vector<double> price_, penalty_;  // by bit of the layout
+  std::vector<Word> needed_, settled_, scratch_, masks_;
+  std::vector<Candidate> candidates_;
+  std::vector<int> slots_;
+  std::vector<std::pair<double, int>> order_;
+  Frontier frontier_;
+};
+
+}  // namespace pmukit

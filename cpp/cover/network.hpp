@@ -1,0 +1,71 @@
+// A cover as tables that share rows. Eliminating a row merges the tables that serve it, which
+// gives a smaller problem of the same kind with a tighter linear relaxation. When no table is left,
+// the cover is solved: this is dynamic programming along a tree decomposition found on the way.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "cover/merge.hpp"
+#include "grid/marks.hpp"
+#include "runtime/stop.hpp"
+
+namespace pmukit {
+
+// What a network and its copies share.
+struct Workshop {
+  explicit Workshop(const Cover& cover) : trace(cover.columns()), rows(cover.rows.size()) {}
+  Trace trace;
+  Merger merger;
+  Marks rows;
+};
+
+class Network {
+ public:
+  explicit Network(const Cover& cover);
+
+  // Forgets all solutions that cost more than this.
+  void set_cutoff(double cutoff);
+  void set_prices(std::span<const double> prices);
+
+  // Eliminates the rows that need no table of more than `states` states.
+  void eliminate(int states, Stop& stop);
+  // Eliminates all rows, keeping each table's `states` most promising states.
+  void beam(int states, Stop& stop);
+
+  bool solved() const { return !empty_ && live_ == 0; }
+  // No solution within the cutoff is left.
+  bool empty() const { return empty_; }
+  // No solution within the cutoff costs less, of those that the network holds or `beam` dropped.
+  double bound() const { return std::min(empty_ ? kInfinity : bound_, dropped_); }
+  // The columns of each table's most promising state. If solved, they need only `patch`.
+  std::vector<int> columns() const;
+
+  const std::vector<Table>& tables() const { return tables_; }  // dead ones have no states
+  const std::vector<Row>& rows() const { return rows_; }
+  Trace& trace() const { return workshop_->trace; }
+  double constant() const { return constant_; }
+  const std::vector<int>& holders(int row) const { return holders_[row]; }
+
+ private:
+  void run(MergeLimits limits, Stop& stop);
+  bool fuse(std::vector<int> ids, MergeLimits limits);
+  void install(int id, Table table);
+  void detach(int id);
+  void review(int row);
+  void tidy();
+  double score(int row);
+
+  std::shared_ptr<Workshop> workshop_;
+  std::vector<Table> tables_;
+  std::vector<Row> rows_;
+  std::vector<std::vector<int>> holders_;  // by row: the tables that serve it
+  std::vector<int> settled_;               // origins of the choices made
+  std::vector<int> untidy_, changed_;      // tables to rebuild; rows to score again
+  std::vector<std::uint8_t> is_untidy_;
+  double constant_ = 0, bound_ = 0, cutoff_ = kInfinity, dropped_ = kInfinity;
+  int live_ = 0;
+  bool empty_ = false;
+};
+
+}  // namespace pmukit

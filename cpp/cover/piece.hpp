@@ -1,0 +1,59 @@
+// One connected cover, solved in steps of growing effort that each leave a solution and a bound.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "cover/network.hpp"
+
+namespace pmukit {
+
+// Costs differ by whole steps. For costs without a common unit, the step is the tolerance.
+struct CostScale {
+  double step = 1;
+  bool whole = true;
+
+  // The least cost that a bound, computed with rounding errors, allows.
+  double round_up(double bound) const;
+  // Solutions that improve on `cost` cost no more than this, even with rounding errors.
+  double below(double cost) const;
+  bool closed(double bound, double cost) const { return bound > below(cost); }
+};
+
+struct CoverAnswer {
+  std::optional<std::vector<int>> columns;
+  double bound = -kInfinity;  // infinite if there is no solution
+};
+
+class Piece {
+ public:
+  Piece(Cover cover, CostScale scale) : cover_(std::move(cover)), scale_(scale) {}
+
+  // Works one level harder. Solutions that cost `useless` or more are of no interest.
+  void advance(double useless, Stop& stop);
+  // Takes a solution or a bound from elsewhere.
+  void accept(CoverAnswer answer);
+
+  const Cover& cover() const { return cover_; }
+  const std::vector<int>& columns() const { return columns_; }
+  double cost() const { return cost_; }  // infinite until there is a solution
+  double bound() const { return bound_; }
+  bool hard() const { return hard_; }
+  int level() const { return level_; }
+  bool solved() const { return bound_ == kInfinity || scale_.closed(bound_, cost_); }
+
+ private:
+  void harvest(const Network& network, double ceiling);
+  double typical_cost() const;
+
+  Cover cover_;
+  CostScale scale_;
+  std::optional<Network> network_;
+  double ceiling_ = kInfinity;  // the network holds only solutions that cost less
+  std::vector<int> columns_;
+  double cost_ = kInfinity, bound_ = -kInfinity;
+  int level_ = 0;
+  bool hard_ = false;
+};
+
+}  // namespace pmukit

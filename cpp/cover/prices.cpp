@@ -1,0 +1,174 @@
+// Each table's minimum is smoothed into a soft minimum at temperature T, which gives its states
+// probabilities. Coordinate ascent then moves one price at a time so that the row's expected
+// supply meets its demand; a move only scales the weights of the states that serve the row.
+#include "cover/prices.hpp"
+
+#include <cmath>
+
+#include "cover/tune.hpp"
+
+namespace pmukit {
+namespace {
+
+class Ascent {
+ public:
+  explicit Ascent(const Network& network) : network_(network) {
+    for (const Row& row : network.rows()) prices.push_back(row.price);
+    for (int row = 0; row < std::ssize(prices); ++row) {
+      if (network.rows()[row].supply > 0) live_.push_back(row);
+    }
+  }
+
+  // Weighs the states that matter at this temperature, and returns the bound at these prices.
+  double heat(double temperature) {
+    const double kReach = TUNE("REACH", 12);
+    temperature_ = temperature;
+    weights_.clear();
+    totals_.clear();
+    members_ = {};
+    std::vector<std::pair<int, Field>> fields;
+    double bound = network_.constant();
+    for (int row : live_) bound += prices[row] * network_.rows()[row].demand;
+
+    for (const Table& table : network_.tables()) {
+      if (table.size() == 0) continue;
+      const double least = evaluate(table);
+      bound += least;
+      const int first = static_cast<int>(weights_.size()), lists = members_.size();
+      double total = 0;
+      Lists bits;
+      for (int state = 0; state < table.size(); ++state) {
+        const double excess = (values_[state] - least) / temperature;
+        if (excess > kReach) continue;
+        weights_.push_back(std::exp(static_cast<float>(-excess)));
+        total += weights_.back();
+        for_bits(table.mask(state), table.words(), [&](int bit) { bits.items.push_back(bit); });
+        bits.close();
+      }
+      const Lists states = bits.transposed(static_cast<int>(table.rows.size()));
+      for (int bit = 0; bit < states.size(); ++bit) {
+        for (int state : states[bit]) members_.items.push_back(first + state);
+        members_.close();
+      }
+      table.for_rows([&](int row, int bit, int units) {
+        if (states.length(bit) == 0) return;
+        fields.push_back({row, {static_cast<int>(totals_.size()), lists + bit, units}});
+      });
+      totals_.push_back(total);
+    }
+    starts_.assign(prices.size() + 2, 0);
+    for (const auto& field : fields) ++starts_[field.first + 2];
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    fields_.resize(fields.size());
+    for (const auto& [row, field] : fields) fields_[starts_[row + 1]++] = field;
+    anchor_ = prices;
+    return bound;
+  }
+
+  void sweep() {
+    for (int row : live_) step(row);
+  }
+
+  std::vector<double> prices;
+
+ private:
+  // One table's share of one row: the lists of states that give at least 1, 2, ... units.
+  struct Field {
+    int table, list, units;
+  };
+
+  double evaluate(const Table& table) {
+    // Sums of prices for each value of each four bits.
+    const int nibbles = static_cast<int>(table.rows.size() + 3) / 4;
+    sums_.assign(16 * nibbles, 0);
+    for (int bit = 0; bit < std::ssize(table.rows); ++bit) {
+      double* sums = &sums_[bit / 4 * 16];
+      const int flag = 1 << bit % 4;
+      for (int lower = 0; lower < flag; ++lower) {
+        sums[flag + lower] = sums[lower] + prices[table.rows[bit]];
+      }
+    }
+    values_.resize(table.size());
+    double least = kInfinity;
+    for (int state = 0; state < table.size(); ++state) {
+      const Word* mask = table.mask(state);
+      double value = table.states[state].cost;
+      for (int k = 0; k < nibbles; ++k) value -= sums_[16 * k + (mask[k / 16] >> (k % 16 * 4) & 15)];
+      least = std::min(least, values_[state] = value);
+    }
+    return least;
+  }
+
+  double weight_of(int list) const {
+    double sum = 0;
+    for (int state : members_[list]) sum += weights_[state];
+    return sum;
+  }
+
+  // A damped Newton step. States left out by `heat` stay negligible only while no price moves far.
+  void step(int id) {
+    const double kLongestStep = TUNE("STEP", 1), kFarthest = TUNE("FAR", 4), kOverRelax = TUNE("OVER", 1.5);
+    const Row& row = network_.rows()[id];
+    const std::span<const Field> fields(fields_.data() + starts_[id], fields_.data() + starts_[id + 1]);
+    double mean = 0, variance = 1e-9;
+    served_.clear();
+    for (const Field& field : fields) {
+      double first = 0, second = 0;
+      for (int unit = 0; unit < field.units; ++unit) {
+        served_.push_back(weight_of(field.list + unit));
+        const double share = served_.back() / totals_[field.table];
+        first += share;
+        second += (2 * unit + 1) * share;
+      }
+      mean += first;
+      variance += std::max(second - first * first, 0.0);
+    }
+    const double move = std::clamp(kOverRelax * (row.demand - mean) / variance, -kLongestStep, kLongestStep);
+    const double low = std::max(anchor_[id] - kFarthest * temperature_, 0.0);
+    const double high = std::min(anchor_[id] + kFarthest * temperature_, row.penalty);
+    const double price = std::clamp(prices[id] + move * temperature_, std::min(low, high), high);
+    if (std::abs(price - prices[id]) < 1e-3 * temperature_) return;
+    const double factor = std::exp((price - prices[id]) / temperature_);
+    prices[id] = price;
+    const double* served = served_.data();
+    for (const Field& field : fields) {
+      double scale = factor - 1;
+      for (int unit = 0; unit < field.units; ++unit, scale *= factor) {
+        totals_[field.table] += scale * *served++;
+        for (int state : members_[field.list + unit]) weights_[state] *= factor;
+      }
+    }
+  }
+
+  const Network& network_;
+  double temperature_ = 1;
+  std::vector<int> live_, starts_;
+  std::vector<Field> fields_;  // by row, from starts_
+  Lists members_;
+  std::vector<double> weights_, totals_, anchor_, values_, sums_, served_;
+};
+
+}  // namespace
+
+std::vector<double> ascend(const Network& network, double hot, double cold, int sweeps, Stop& stop) {
+  const double kCooling = TUNE("COOL", 0.7);
+  Ascent ascent(network);
+  std::vector<double> best = ascent.prices, before;
+  double best_bound = network.bound();
+  for (double temperature = hot;; temperature *= kCooling) {
+    const double bound = ascent.heat(temperature);
+    LOG(4, "    T %.5f bound %.4f\n", temperature, bound);
+    if (bound > best_bound) best_bound = bound, best = ascent.prices;
+    if (temperature < cold || stop.requested()) return best;
+    for (int sweep = 0; sweep < sweeps && (sweep % 8 != 7 || !stop.requested()); ++sweep) ascent.sweep();
+    // The best prices are nearly linear in the temperature, so follow their drift.
+    std::vector<double> reached = ascent.prices;
+    for (std::size_t row = 0; row < before.size(); ++row) {
+      const double drift = TUNE("DRIFT", 1) * kCooling * (reached[row] - before[row]);
+      ascent.prices[row] = std::clamp(reached[row] + drift, 0.0, network.rows()[row].penalty);
+    }
+    before.swap(reached);
+  }
+}
+
+}  // namespace pmukit

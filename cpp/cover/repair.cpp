@@ -1,0 +1,147 @@
+#include "cover/repair.hpp"
+
+namespace pmukit {
+namespace {
+
+// The first column of each column's group, which stands for the group.
+std::vector<int> leaders(const Cover& cover) {
+  std::vector<int> leader(cover.columns());
+  for (int column = 0; column < cover.columns(); ++column) {
+    const bool joins = column > 0 && cover.same_group(column - 1, column);
+    leader[column] = joins ? leader[column - 1] : column;
+  }
+  return leader;
+}
+
+// The cheapest column of each helper of the row, cheapest first. Rows list columns in order.
+void find_helpers(const Cover& cover, int row, std::vector<int>& helpers) {
+  helpers.clear();
+  const auto columns = cover.rows[row];
+  for (std::size_t k = 0; k < columns.size();) {
+    const int first = columns[k];
+    int cheapest = first, last = first;
+    bool whole = first == 0 || !cover.same_group(first - 1, first);
+    for (; k < columns.size() && cover.same_group(first, columns[k]); ++k) {
+      whole &= columns[k] <= last + 1;
+      last = columns[k];
+      if (cover.cost[last] < cover.cost[cheapest]) cheapest = last;
+    }
+    if (whole && (last + 1 == cover.columns() || !cover.same_group(last, last + 1))) {
+      helpers.push_back(cheapest);
+    }
+  }
+  std::ranges::sort(helpers, {}, [&](int column) { return std::pair{cover.cost[column], column}; });
+}
+
+class Choice {
+ public:
+  Choice(const Cover& cover, std::span<const int> chosen)
+      : rows_of(cover.rows.transposed(cover.columns())),
+        lacking(cover.demand),
+        leader_(leaders(cover)),
+        taken_(cover.columns(), -1) {
+    for (int column : chosen) take(column);
+  }
+
+  // The chosen column of this one's group, or -1.
+  int rival(int column) const { return taken_[leader_[column]]; }
+  void take(int column) {
+    taken_[leader_[column]] = column;
+    for (int row : rows_of[column]) --lacking[row];
+  }
+  void release(int column) {
+    taken_[leader_[column]] = -1;
+    for (int row : rows_of[column]) ++lacking[row];
+  }
+  std::vector<int> columns() const {
+    std::vector<int> chosen;
+    std::ranges::copy_if(taken_, std::back_inserter(chosen), [](int c) { return c >= 0; });
+    return chosen;
+  }
+
+  // The missing units that switching to this column supplies, or 0 if any row would lose by it.
+  int gain(int column) {
+    const int old = rival(column);
+    int units = 0;
+    for (int row : rows_of[column]) units += lacking[row]-- > 0;
+    if (old >= 0) {
+      bool harmed = false;
+      for (int row : rows_of[old]) harmed |= ++lacking[row] > 0;
+      for (int row : rows_of[old]) --lacking[row];
+      if (harmed) units = 0;
+    }
+    for (int row : rows_of[column]) ++lacking[row];
+    return units;
+  }
+
+  const Lists rows_of;
+  std::vector<int> lacking;
+
+ private:
+  std::vector<int> leader_, taken_;
+};
+
+}  // namespace
+
+std::vector<double> penalties(const Cover& cover) {
+  std::vector<double> penalty(cover.rows.size(), kInfinity);
+  std::vector<int> helpers;
+  for (int row = 0; row < cover.rows.size(); ++row) {
+    find_helpers(cover, row, helpers);
+    const int demand = std::max(cover.demand[row], 1);
+    if (std::ssize(helpers) >= demand) penalty[row] = std::max(cover.cost[helpers[demand - 1]], 0.0);
+  }
+  return penalty;
+}
+
+void patch(const Cover& cover, std::vector<int>& chosen) {
+  Choice choice(cover, chosen);
+  std::vector<int> helpers;
+  for (int row = 0; row < cover.rows.size(); ++row) {
+    if (choice.lacking[row] <= 0) continue;
+    find_helpers(cover, row, helpers);
+    for (int column : helpers) {
+      if (choice.lacking[row] > 0 && choice.rival(column) < 0) choice.take(column);
+    }
+  }
+  chosen = choice.columns();
+}
+
+bool complete(const Cover& cover, std::vector<int>& chosen) {
+  Choice choice(cover, chosen);
+  bool feasible = true;
+  for (int row = 0; row < cover.rows.size(); ++row) {
+    while (choice.lacking[row] > 0) {
+      int best = -1;
+      double best_rate = kInfinity;
+      for (int column : cover.rows[row]) {
+        const int old = choice.rival(column), units = old == column ? 0 : choice.gain(column);
+        if (units == 0) continue;
+        const double rate = (cover.cost[column] - (old < 0 ? 0 : cover.cost[old])) / units;
+        if (rate < best_rate) best = column, best_rate = rate;
+      }
+      if (best < 0) {
+        feasible = false;
+        break;
+      }
+      if (choice.rival(best) >= 0) choice.release(choice.rival(best));
+      choice.take(best);
+    }
+  }
+  chosen = choice.columns();
+  return feasible;
+}
+
+void trim(const Cover& cover, std::vector<int>& chosen) {
+  Choice choice(cover, chosen);
+  std::ranges::stable_sort(chosen, std::greater{}, [&](int column) { return cover.cost[column]; });
+  for (int column : chosen) {
+    if (cover.cost[column] < 0) break;
+    choice.release(column);
+    const auto lacks = [&](int row) { return choice.lacking[row] > 0; };
+    if (std::ranges::any_of(choice.rows_of[column], lacks)) choice.take(column);
+  }
+  chosen = choice.columns();
+}
+
+}  // namespace pmukit

@@ -1,0 +1,46 @@
+// Solves a cover piece by piece. Loading a similar cover keeps the work on unchanged pieces.
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "cover/piece.hpp"
+
+namespace pmukit {
+
+class CoverSolver {
+ public:
+  // Another solver, to take the pieces in place of the native one.
+  using Oracle = std::function<CoverAnswer(const Cover& cover)>;
+
+  explicit CoverSolver(CostScale scale, Oracle oracle = {}) : scale_(scale), oracle_(std::move(oracle)) {}
+
+  void load(const Cover& cover);
+  // Works one level harder on the open pieces that have had the least effort. Solutions that cost
+  // `useless` or more are of no interest.
+  void advance(double useless, Stop& stop);
+
+  bool solved() const;
+  // Whether some piece took more than elimination.
+  bool hard() const;
+  int level() const;    // the least among the open pieces
+  double cost() const;  // infinite until every piece has a solution
+  double bound() const;
+  std::vector<int> columns() const;
+
+ private:
+  struct Part {
+    Piece piece;
+    std::vector<int> columns;  // their numbers in the loaded cover
+  };
+
+  void consult(std::span<Part*> parts, Stop& stop);
+
+  CostScale scale_;
+  Oracle oracle_;
+  std::vector<int> forced_;
+  double forced_cost_ = 0;
+  std::vector<Part> parts_;
+};
+
+}  // namespace pmukit

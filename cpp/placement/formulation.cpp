@@ -1,0 +1,149 @@
+#include "placement/formulation.hpp"
+
+#include "cover/tune.hpp"
+
+namespace pmukit {
+namespace {
+
+// An equation yields one bus at most. Saying so outright is exact for the simultaneous rule, and
+// under a channel limit it carries the counting arguments that forts alone miss.
+bool uses_yields(const Equations& equations, const Sites& sites) {
+  if (equations.size() == 0 || sites.survive.device || sites.survive.line) return false;
+  if (TUNE("YIELDS", -1) >= 0) return TUNE("YIELDS", -1);
+  const auto limited = [](const DeviceType& type) { return type.channels != DeviceType::kUnlimited; };
+  return equations.rule() == Rule::simultaneous || sites.channel_cost > 0 || sites.partial ||
+         std::ranges::any_of(sites.types, limited);
+}
+
+Sites validated(Sites sites, const Graph& graph) {
+  sites.validate(graph);
+  return sites;
+}
+
+}  // namespace
+
+Formulation::Formulation(std::shared_ptr<const Equations> equations, Sites sites, std::uint64_t seed)
+    : equations_(std::move(equations)),
+      sites_(validated(std::move(sites), equations_->graph())),
+      yields_(uses_yields(*equations_, sites_)),
+      columns_(*equations_, sites_, yields_, cover_),
+      seed_(seed) {
+  const bool alone = cover_.group.empty() || cover_.group.back() + 1 == cover_.columns();
+  const bool may_repeat = sites_.survive.line && columns_.several_per_bus();
+  if (alone && !may_repeat && std::ranges::all_of(cover_.cost, [](double c) { return c >= 0; })) {
+    cover_.group.clear();
+  }
+  add_first_rows();
+}
+
+void Formulation::close_row(int demand, std::span<const int> guarded) {
+  cover_.rows.close();
+  cover_.demand.push_back(demand);
+  for (int bus : guarded) guarded_.items.push_back(bus);
+  guarded_.close();
+}
+
+void Formulation::add_first_rows() {
+  const Graph& graph = equations_->graph();
+  const Survive survive = sites_.survive;
+  guarded_.starts.resize(cover_.rows.size() + 1);
+  for (int bus = 0; bus < std::ssize(sites_.redundancy); ++bus) {
+    if (sites_.redundancy[bus] <= 0) continue;
+    for (int column : columns_.serving(bus)) {
+      if (columns_[column].kind != Columns::Kind::yield) cover_.rows.items.push_back(column);
+    }
+    close_row(sites_.redundancy[bus], std::array{bus});
+  }
+  cover_.rows.items.reserve(cover_.rows.items.size() + graph.buses() + graph.arcs());
+
+  // The forts of one bus: those that no equation can yield, at first or after an outage.
+  for (int bus = 0; bus < graph.buses(); ++bus) {
+    const auto alone = [&](const Outage& outage) {
+      return std::ranges::all_of(equations_->of(bus), [&](int equation) {
+        return equations_->barred(equation) == bus || outage.drops(equation, bus);
+      });
+    };
+    const std::array fort{bus};
+    if (yields_ || alone({})) {
+      for (int column : columns_.serving(bus)) cover_.rows.items.push_back(column);
+      close_row(survive.device ? 2 : 1, fort);
+      if (survive.device && !columns_.several_per_bus()) continue;
+    }
+    for (int far : survive.line ? graph.neighbours(bus) : std::span<const int>()) {
+      const Outage outage = equations_->outage(bus, far);
+      if (alone(outage)) add_fort_row(fort, outage, -1);
+    }
+  }
+  complete_ = equations_->size() == 0 || (yields_ && equations_->rule() == Rule::simultaneous);
+}
+
+// Some device must see the fort; in the intact grid two must, if one may be lost.
+void Formulation::add_fort_row(std::span<const int> fort, const Outage& outage, int lost_slot) {
+  const Graph& graph = equations_->graph();
+  const bool parallel = outage.from >= 0 && graph.circuits(graph.arc(outage.from, outage.to)) > 1;
+  strong_.clear();
+  weak_.clear();
+  for (int bus : fort) {
+    const int across = bus == outage.from ? outage.to : bus == outage.to ? outage.from : -1;
+    for (int id : columns_.serving(bus)) {
+      const Columns::Column& column = columns_[id];
+      if (column.kind == Columns::Kind::yield || column.slot == lost_slot) continue;
+      if (column.bus != across || (parallel && column.every_circuit)) {
+        strong_.push_back(id);
+      } else if (parallel && columns_.several_per_bus()) {
+        weak_.push_back(id);  // two such channels take two circuits, so one of them lasts
+      }
+    }
+  }
+  if (fort.size() > 1) {
+    std::ranges::sort(strong_);
+    strong_.erase(std::unique(strong_.begin(), strong_.end()), strong_.end());
+    std::erase_if(weak_, [&](int id) { return std::ranges::binary_search(strong_, id); });
+  }
+  int demand = sites_.survive.device && outage.from < 0 && lost_slot < 0 ? 2 : 1;
+  if (!weak_.empty()) {
+    demand = 2;
+    weak_.insert(weak_.end(), strong_.begin(), strong_.end());
+    strong_.insert(strong_.end(), weak_.begin(), weak_.end());
+    std::ranges::sort(strong_);
+  }
+  cover_.rows.items.insert(cover_.rows.items.end(), strong_.begin(), strong_.end());
+  if (!equations_->capped() || fort.size() == 1) return close_row(demand, fort);
+  std::vector<int> unobserved(fort.begin(), fort.end());
+  finders_->closure.shrink(unobserved, outage);
+  close_row(demand, unobserved);
+}
+
+void Formulation::add_fort(const std::vector<int>& fort, const Outage& outage, int lost_slot) {
+  std::vector<int> key = fort;
+  key.insert(key.end(), {outage.from, outage.to, lost_slot});
+  if (known_.insert(std::move(key)).second) add_fort_row(fort, outage, lost_slot);
+}
+
+bool Formulation::separate(std::span<const int> chosen, Stop& stop,
+                           std::span<const std::uint8_t> wanted) {
+  if (!finders_) {
+    finders_.reset(new Finders{LossScanner(*equations_), {*equations_, seed_}, Closure(*equations_)});
+  }
+  std::vector<int> slots;
+  const Sensors sensors = columns_.decode(chosen, &slots).sensors;
+  // A compact device can count twice in a row, so its loss needs a row of its own.
+  std::set<int> compact;
+  for (int column : chosen) {
+    if (columns_[column].compact) compact.insert(columns_[column].slot);
+  }
+  bool valid = true;
+  finders_->scanner.scan(sensors, sites_.survive, !wanted.empty(), stop, [&](const Failure& failure) {
+    const int slot = failure.device < 0 ? -1 : slots[failure.device];
+    const auto add = [&](const std::vector<int>& fort) {
+      valid = false;
+      add_fort(fort, failure.outage, -1);
+      if (compact.contains(slot)) add_fort(fort, failure.outage, slot);
+    };
+    if (wanted.empty()) return finders_->finder.find(failure, stop, add);
+    finders_->finder.find_for(wanted, failure, stop, add);
+  });
+  return valid && !stop.requested();
+}
+
+}  // namespace pmukit

@@ -1,0 +1,54 @@
+// A request as a cover whose rows, the forts, are found as they are needed. Every row holds for
+// every valid placement, so the cover's optimum is a lower bound at all times.
+#pragma once
+
+#include <memory>
+#include <set>
+
+#include "observability/forts.hpp"
+#include "placement/columns.hpp"
+
+namespace pmukit {
+
+class Formulation {
+ public:
+  Formulation(std::shared_ptr<const Equations> equations, Sites sites, std::uint64_t seed);
+  Formulation(const Formulation&) = delete;
+
+  const Cover& cover() const { return cover_; }
+  const Columns& columns() const { return columns_; }
+  const Equations& equations() const { return *equations_; }
+  // By row: the buses that are at risk if it is not met. Empty for rows that only tie columns.
+  const Lists& guarded() const { return guarded_; }
+  // Whether the rows already rule out every invalid placement.
+  bool complete() const { return complete_; }
+
+  // Adds rows that `chosen` breaks, and returns whether it is valid. Given `wanted` (a flag per
+  // bus), only those buses need to be observed. Also false if `stop` cut the check short.
+  bool separate(std::span<const int> chosen, Stop& stop, std::span<const std::uint8_t> wanted = {});
+
+ private:
+  void add_first_rows();
+  void add_fort(const std::vector<int>& fort, const Outage& outage, int lost_slot);
+  void add_fort_row(std::span<const int> fort, const Outage& outage, int lost_slot);
+  void close_row(int demand, std::span<const int> guarded);
+
+  std::shared_ptr<const Equations> equations_;
+  Sites sites_;
+  bool yields_;
+  Cover cover_;
+  Columns columns_;
+  Lists guarded_;
+  bool complete_ = false;
+  struct Finders {
+    LossScanner scanner;
+    FortFinder finder;
+    Closure closure;
+  };
+  std::unique_ptr<Finders> finders_;  // made on first use: the direct rule needs none
+  std::uint64_t seed_;
+  std::set<std::vector<int>> known_;
+  std::vector<int> strong_, weak_;
+};
+
+}  // namespace pmukit

@@ -1,0 +1,50 @@
+// What may be installed where, and at what cost.
+#pragma once
+
+#include <vector>
+
+#include "observability/losses.hpp"
+
+namespace pmukit {
+
+struct DeviceType {
+  static constexpr int kUnlimited = -1;
+  int channels = kUnlimited;
+  double price = 1;
+};
+
+// A vector by bus may be empty, which gives every bus the default.
+struct Sites {
+  std::vector<DeviceType> types;
+  double channel_cost = 0;  // per current; if positive, devices are wired only as needed
+  double reward = 0;        // taken off the cost for each (device, bus seen) pair
+  Survive survive;
+  bool partial = false;  // only some buses will be asked for, as under a budget
+
+  std::vector<int> capacity;    // new devices that fit; default 1
+  std::vector<int> required;    // new devices that must go there; default 0
+  std::vector<double> cost;     // per new device, on top of its price; default 0
+  std::vector<int> redundancy;  // devices that must see the bus; default 0
+  std::vector<int> substation;  // index into `setup_cost`; default -1, none
+  std::vector<double> setup_cost;
+
+  Sensors wired;             // existing devices that keep their channels
+  std::vector<int> unwired;  // the buses of existing devices whose channels are to be chosen
+  int unwired_channels = DeviceType::kUnlimited;
+
+  void validate(const Graph& graph) const;
+};
+
+template <class T>
+T value_at(const std::vector<T>& by_bus, int bus, T fallback) {
+  return by_bus.empty() ? fallback : by_bus[bus];
+}
+
+// Devices, each with the index of its type.
+struct Installation {
+  static constexpr int kExisting = -1;
+  Sensors sensors;
+  std::vector<int> types;
+};
+
+}  // namespace pmukit
