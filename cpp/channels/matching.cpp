@@ -27,7 +27,7 @@ class Matcher {
   std::vector<int> mate;
 
  private:
-  enum Label : std::uint8_t { kFree, kEven, kOdd, kRetired };
+  enum Label { kFree, kEven, kOdd, kRetired };
 
   int base(int bus) {
     while (base_[bus] != bus) bus = base_[bus] = base_[base_[bus]];

@@ -115,7 +115,9 @@ void Search::open_around(std::span<const int> chosen, int radius,
 // Devices are free here, and a unit that a guarded row lacks can be bought for 1.
 Shortage explain_infeasible(const Formulation& formulation, Stop& stop) {
   const Cover& cover = formulation.cover();
-  Cover elastic{{}, cover.demand, std::vector<double>(cover.columns()), cover.group};
+  Cover elastic = cover;
+  elastic.rows = Lists();
+  std::ranges::fill(elastic.cost, 0);
   std::vector<int> row_of_purchase;
   for (int row = 0; row < cover.rows.size(); ++row) {
     for (int column : cover.rows[row]) elastic.rows.items.push_back(column);

@@ -1,10 +1,61 @@
-"""What the studies return, and what long runs report on the way."""
+"""What `check` and the studies return, and what long runs report on the way."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from pmukit.placement import MetricAttributes, Placement
+from pmukit.grid import BusId
+from pmukit.placement import Device, MetricAttributes, Placement, plain_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loss:
+    """The loss of the device at `pmu`, or of one circuit of `line`, and what it leaves dark."""
+
+    pmu: BusId | None
+    line: tuple[BusId, ...] | None
+    unobserved: tuple[BusId, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        cause = {"pmu": self.pmu} if self.line is None else {"line": list(self.line)}
+        return {**cause, "unobserved": list(self.unobserved)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """What `check` found. It is true if the placement is valid."""
+
+    observable: bool  # intact, after every loss asked for, and numerically if that was asked
+    unobserved: tuple[BusId, ...]  # in the intact grid
+    losses: tuple[Loss, ...]  # those that break it; looked for only if the intact grid is observed
+    violations: tuple[str, ...]  # of limits on sites, channels, redundancy and money
+    undetermined: tuple[BusId, ...] | None  # by the rank test, if it was asked for
+    cost: float
+    redundancy: int
+    devices: Sequence[Device] = field(repr=False)
+    settings: Mapping[str, Any]
+
+    @property
+    def valid(self) -> bool:
+        return self.observable and not self.violations
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_dict(self) -> dict[str, Any]:
+        rank = {"full_rank": not self.undetermined, "undetermined": list(self.undetermined or ())}
+        return {
+            "observable": self.observable,
+            "valid": self.valid,
+            "unobserved": list(self.unobserved),
+            "losses": [loss.to_dict() for loss in self.losses],
+            "violations": list(self.violations),
+            **({} if self.undetermined is None else rank),
+            "count": len(self.devices),
+            "cost": plain_number(self.cost),
+            "redundancy": self.redundancy,
+            "settings": dict(self.settings),
+        }
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -37,6 +37,15 @@ class Sensors:
     def currents_of(self, device: int) -> Indices:
         return self.currents[self.starts[device] : self.starts[device + 1]]
 
+    def joined(self, other: Self) -> Self:
+        """These devices, followed by the others."""
+        return type(self)(
+            np.concatenate([self.buses, other.buses]),
+            np.concatenate([self.starts, other.starts[1:] + self.starts[-1]]),
+            np.concatenate([self.currents, other.currents]),
+            np.concatenate([self.every_circuit, other.every_circuit]),
+        )
+
     def sightings(self, n_buses: int) -> Indices:
         """How many devices see each bus."""
         seen = np.concatenate([self.buses, self.currents]).astype(np.intp)

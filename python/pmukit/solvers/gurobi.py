@@ -31,6 +31,11 @@ def has_full_licence() -> bool:
     return True
 
 
+def takes(model: Model) -> bool:
+    """Whether the licence at hand allows a model of this size."""
+    return max(len(model.cost), model.matrix.shape[0]) <= _FREE_LIMIT or has_full_licence()
+
+
 def _empty_model() -> Any:
     gp = _gurobipy()
     return gp.Model(env=gp.Env(params={"OutputFlag": 0}))
