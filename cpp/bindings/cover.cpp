@@ -15,7 +15,8 @@ Cover to_cover(const CoverArrays& arrays) {
   const auto& [rows, demand, cost] = arrays;
   Cover cover{to_lists(rows, cost.size(), "rows"), to_vector(demand), to_vector(cost), {}};
   require_size(cover.demand.size(), cover.rows.size(), "demand");
-  for (double value : cover.cost) require(value >= 0 && value < kInfinity, "costs must not be negative");
+  for (double value : cover.cost)
+    require(value >= 0 && value < kInfinity, "costs must not be negative");
   for (int row = 0; row < cover.rows.size(); ++row) {
     const auto columns = cover.rows[row];
     require(std::ranges::adjacent_find(columns, std::greater_equal{}) == columns.end(),
@@ -26,8 +27,9 @@ Cover to_cover(const CoverArrays& arrays) {
 
 py::tuple export_part(const SubCover& part) {
   const Cover& cover = part.cover;
-  return py::make_tuple(CoverArrays{to_arrays(cover.rows), to_array(cover.demand), to_array(cover.cost)},
-                        to_array(part.columns));
+  return py::make_tuple(
+      CoverArrays{to_arrays(cover.rows), to_array(cover.demand), to_array(cover.cost)},
+      to_array(part.columns));
 }
 
 }  // namespace
@@ -48,12 +50,15 @@ void register_cover(py::module_ m) {
     require(step > 0, "the cost step must be positive");
     CoverSolver solver({step, whole});
     std::vector<int> chosen;
-    interruptible([&](Stop& stop) {
-      solver.load(cover);
-      do solver.advance(kInfinity, stop); while (!solver.solved() && !stop.requested());
-      chosen = solver.columns();
-      complete(cover, chosen);
-    }, seconds);
+    interruptible(
+        [&](Stop& stop) {
+          solver.load(cover);
+          do solver.advance(kInfinity, stop);
+          while (!solver.solved() && !stop.requested());
+          chosen = solver.columns();
+          complete(cover, chosen);
+        },
+        seconds);
     return py::make_tuple(to_array(chosen), solver.bound(), solver.solved());
   });
   m.def("local_search", [](const CoverArrays& arrays, const Array<int>& start, std::int64_t steps,

@@ -4,13 +4,13 @@ namespace py = pybind11;
 
 // One submodule per folder of cpp/, each registered by the binding file of the same name.
 #define PMUKIT_TOPICS(TOPIC) \
-  TOPIC(grid) \
-  TOPIC(text) \
-  TOPIC(cover) \
-  TOPIC(channels) \
-  TOPIC(placement) \
-  TOPIC(sampling) \
-  TOPIC(reliability) \
+  TOPIC(grid)                \
+  TOPIC(text)                \
+  TOPIC(cover)               \
+  TOPIC(channels)            \
+  TOPIC(placement)           \
+  TOPIC(sampling)            \
+  TOPIC(reliability)         \
   TOPIC(observability)
 
 namespace pmukit::bindings {

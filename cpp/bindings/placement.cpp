@@ -6,12 +6,15 @@ namespace {
 
 // `sites` is a planning.native.Sites.
 Sites to_sites(const py::object& sites, const Graph& graph) {
-  const auto ints = [&](const char* name) { return to_vector(sites.attr(name).cast<Array<int>>()); };
+  const auto ints = [&](const char* name) {
+    return to_vector(sites.attr(name).cast<Array<int>>());
+  };
   const auto reals = [&](const char* name) {
     return to_vector(sites.attr(name).cast<Array<double>>());
   };
   Sites result;
-  for (const auto& [channels, price] : sites.attr("types").cast<std::vector<std::pair<int, double>>>()) {
+  for (const auto& [channels, price] :
+       sites.attr("types").cast<std::vector<std::pair<int, double>>>()) {
     result.types.push_back({channels, price});
   }
   result.channel_cost = sites.attr("channel_cost").cast<double>();
@@ -55,12 +58,14 @@ bool run(Search& search, double seconds, const py::object& oracle, const py::obj
     }
     return raised.has_value();
   };
-  Stop stop([&] {
-    return guarded([&] {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      if (!report.is_none()) report(search.cost(), search.bound());
-    });
-  }, seconds);
+  Stop stop(
+      [&] {
+        return guarded([&] {
+          if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+          if (!report.is_none()) report(search.cost(), search.bound());
+        });
+      },
+      seconds);
   bool interrupted = false;
   const CoverSolver::Oracle ask = [&](const Cover& cover) {
     CoverAnswer answer;
@@ -91,7 +96,8 @@ void register_placement(py::module_ m) {
       }))
       .def("cover", [](const Formulation& f) { return export_cover(f.cover()); })
       .def("guarded", [](const Formulation& f) { return to_arrays(f.guarded()); })
-      .def("required_rows", [](const Formulation& f) { return to_array(f.columns().required_rows()); })
+      .def("required_rows",
+           [](const Formulation& f) { return to_array(f.columns().required_rows()); })
       .def("roles",
            [](const Formulation& f) {
              std::vector<int> slots, kinds;
@@ -106,7 +112,8 @@ void register_placement(py::module_ m) {
            [](Formulation& f, const Array<int>& chosen, const Array<bool>& wanted) {
              const std::vector<int> columns = to_columns(chosen, f.cover());
              const std::vector<std::uint8_t> flags = to_flags(wanted);
-             if (!flags.empty()) require_size(flags.size(), f.equations().graph().buses(), "wanted");
+             if (!flags.empty())
+               require_size(flags.size(), f.equations().graph().buses(), "wanted");
              return interruptible([&](Stop& stop) { return f.separate(columns, stop, flags); });
            })
       .def("decode",
@@ -115,12 +122,14 @@ void register_placement(py::module_ m) {
              return std::pair{to_arrays(found.sensors), to_array(found.types)};
            })
       .def("explain", [](const Formulation& f) {
-        const Shortage found = interruptible([&](Stop& stop) { return explain_infeasible(f, stop); });
+        const Shortage found =
+            interruptible([&](Stop& stop) { return explain_infeasible(f, stop); });
         return std::pair{to_array(found.chosen), to_array(found.buses)};
       });
 
   py::class_<Search>(m, "Search")
-      .def(py::init([](Formulation& formulation, double step, bool whole, std::uint64_t seed, int threads) {
+      .def(py::init([](Formulation& formulation, double step, bool whole, std::uint64_t seed,
+                       int threads) {
              require(step > 0, "the cost step must be positive");
              return std::make_unique<Search>(formulation, CostScale{step, whole}, seed, threads);
            }),

@@ -33,7 +33,7 @@ class Frontier {
   std::vector<double> levels_;  // rising costs
   std::vector<Word> within_;    // [block][level][lane]: the states below the next level
   std::vector<int> bits_;       // of the mask in question
-  int reach_[3] = {};  // the level that can make up for 0, 1 and 2 missing units
+  int reach_[3] = {};           // the level that can make up for 0, 1 and 2 missing units
 };
 
 }  // namespace pmukit

@@ -21,7 +21,9 @@ class Bag {
     place_[item] = -1;
     items.pop_back();
   }
-  int sample(std::uint32_t random) const { return items[std::uint64_t{random} * items.size() >> 32]; }
+  int sample(std::uint32_t random) const {
+    return items[std::uint64_t{random} * items.size() >> 32];
+  }
   std::vector<int> items;
 
  private:
@@ -85,7 +87,8 @@ class Walk {
     for (int column : cover_.rows[short_rows.sample(random_())]) {
       if (chosen.has(column)) continue;
       const bool tabu = column == last_dropped_;
-      if (best < 0 || best == last_dropped_ || (!tabu && key(column, -1) < key(best, -1))) best = column;
+      if (best < 0 || best == last_dropped_ || (!tabu && key(column, -1) < key(best, -1)))
+        best = column;
     }
     if (cost + cover_.cost[best] >= limit) return -1;
     flip(best);

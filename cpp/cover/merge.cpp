@@ -56,10 +56,17 @@ Merged Merger::merge(const Table& a, const Table& b, const std::vector<Row>& row
   masks_.clear();
   slots_.assign(std::bit_ceil(std::size_t(std::min<std::int64_t>(2 * pairs + 2, 1024))), -1);
   switch (words_) {
-    case 1: pair_up<1>(a, b, reach, limits.slack, pairs); break;
-    case 2: pair_up<2>(a, b, reach, limits.slack, pairs); break;
-    case 3: pair_up<3>(a, b, reach, limits.slack, pairs); break;
-    default: pair_up<0>(a, b, reach, limits.slack, pairs);
+    case 1:
+      pair_up<1>(a, b, reach, limits.slack, pairs);
+      break;
+    case 2:
+      pair_up<2>(a, b, reach, limits.slack, pairs);
+      break;
+    case 3:
+      pair_up<3>(a, b, reach, limits.slack, pairs);
+      break;
+    default:
+      pair_up<0>(a, b, reach, limits.slack, pairs);
   }
   select(a, b, limits, trace, out);
   return out;

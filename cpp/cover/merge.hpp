@@ -11,8 +11,8 @@ namespace pmukit {
 
 struct Row {
   int demand = 0;
-  int supply = 0;    // the units that all tables together can give
-  int absorbed = 0;  // the part of them from the tables being merged
+  int supply = 0;              // the units that all tables together can give
+  int absorbed = 0;            // the part of them from the tables being merged
   double penalty = kInfinity;  // per missing unit
   double price = 0;            // its Lagrange multiplier, from 0 to the penalty
 };
@@ -27,7 +27,7 @@ struct MergeLimits {
 struct Merged {
   Table table;
   bool gave_up = false;
-  double lift = 0;           // of the bound; the table's excesses are counted from there
+  double lift = 0;          // of the bound; the table's excesses are counted from there
   double lost = kInfinity;  // the least excess (before the lift) of any state truncated
 };
 

@@ -41,7 +41,8 @@ double reprice(Table& table, const std::vector<Row>& rows) {
   std::vector<std::pair<double, int>> order(table.size());
   for (int state = 0; state < table.size(); ++state) {
     double value = table.states[state].cost;
-    for_bits(table.mask(state), table.words(), [&](int bit) { value -= rows[table.rows[bit]].price; });
+    for_bits(table.mask(state), table.words(),
+             [&](int bit) { value -= rows[table.rows[bit]].price; });
     order[state] = {value, state};
   }
   std::ranges::sort(order);
@@ -50,7 +51,8 @@ double reprice(Table& table, const std::vector<Row>& rows) {
   states.reserve(table.states.size());
   masks.reserve(table.masks.size());
   for (const auto& [value, state] : order) {
-    states.push_back({table.states[state].cost, value - order[0].first, table.states[state].origin});
+    states.push_back(
+        {table.states[state].cost, value - order[0].first, table.states[state].origin});
     masks.insert(masks.end(), table.mask(state), table.mask(state) + table.words());
   }
   table.states.swap(states);

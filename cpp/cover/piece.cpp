@@ -46,12 +46,18 @@ double Piece::typical_cost() const {
   return *middle;
 }
 
-static void describe(const char* what, const Network& network, double bound, double cost, Stop& stop) {
+static void describe(const char* what, const Network& network, double bound, double cost,
+                     Stop& stop) {
   if (TUNE("LOG", 0) < 2) return;
   long tables = 0, states = 0, rows = 0, most = 0, wide = 0;
-  for (auto& t : network.tables()) tables += t.size() > 0, states += t.size(), most = std::max<long>(most, t.size()), wide = std::max<long>(wide, t.rows.size());
+  for (auto& t : network.tables())
+    tables += t.size() > 0, states += t.size(), most = std::max<long>(most, t.size()),
+                                                wide = std::max<long>(wide, t.rows.size());
   for (auto& r : network.rows()) rows += r.supply > 0;
-  if (network.rows().size() > TUNE("LOGROWS", 400)) LOG(2, "  %.3f %-8s rows %ld/%zu tables %ld states %ld most %ld wide %ld lagr %.3f [%g, %g]\n", stop.elapsed(), what, rows, network.rows().size(), tables, states, most, wide, network.bound(), bound, cost);
+  if (network.rows().size() > TUNE("LOGROWS", 400))
+    LOG(2, "  %.3f %-8s rows %ld/%zu tables %ld states %ld most %ld wide %ld lagr %.3f [%g, %g]\n",
+        stop.elapsed(), what, rows, network.rows().size(), tables, states, most, wide,
+        network.bound(), bound, cost);
 }
 
 void Piece::advance(double useless, Stop& stop) {
@@ -70,7 +76,8 @@ void Piece::advance(double useless, Stop& stop) {
   if (tighten()) {
     hard_ = true;
     const double unit = typical_cost();
-    network_->set_prices(ascend(*network_, unit * (fresh ? TUNE("HOT0", 0.2) : TUNE("HOT", 0.05)), unit * TUNE("COLD", 0.001), TUNE("SWEEPS", 10), stop));
+    network_->set_prices(ascend(*network_, unit * (fresh ? TUNE("HOT0", 0.2) : TUNE("HOT", 0.05)),
+                                unit * TUNE("COLD", 0.001), TUNE("SWEEPS", 10), stop));
     describe("prices", *network_, bound_, cost_, stop);
   }
   if (tighten()) {

@@ -93,7 +93,8 @@ class Ascent {
     for (int state = 0; state < table.size(); ++state) {
       const Word* mask = table.mask(state);
       double value = table.states[state].cost;
-      for (int k = 0; k < nibbles; ++k) value -= sums_[16 * k + (mask[k / 16] >> (k % 16 * 4) & 15)];
+      for (int k = 0; k < nibbles; ++k)
+        value -= sums_[16 * k + (mask[k / 16] >> (k % 16 * 4) & 15)];
       least = std::min(least, values_[state] = value);
     }
     return least;
@@ -107,9 +108,11 @@ class Ascent {
 
   // A damped Newton step. States left out by `heat` stay negligible only while no price moves far.
   void step(int id) {
-    const double kLongestStep = TUNE("STEP", 1), kFarthest = TUNE("FAR", 4), kOverRelax = TUNE("OVER", 1.5);
+    const double kLongestStep = TUNE("STEP", 1), kFarthest = TUNE("FAR", 4),
+                 kOverRelax = TUNE("OVER", 1.5);
     const Row& row = network_.rows()[id];
-    const std::span<const Field> fields(fields_.data() + starts_[id], fields_.data() + starts_[id + 1]);
+    const std::span<const Field> fields(fields_.data() + starts_[id],
+                                        fields_.data() + starts_[id + 1]);
     double mean = 0, variance = 1e-9;
     served_.clear();
     for (const Field& field : fields) {
@@ -123,7 +126,8 @@ class Ascent {
       mean += first;
       variance += std::max(second - first * first, 0.0);
     }
-    const double move = std::clamp(kOverRelax * (row.demand - mean) / variance, -kLongestStep, kLongestStep);
+    const double move =
+        std::clamp(kOverRelax * (row.demand - mean) / variance, -kLongestStep, kLongestStep);
     const double low = std::max(anchor_[id] - kFarthest * temperature_, 0.0);
     const double high = std::min(anchor_[id] + kFarthest * temperature_, row.penalty);
     const double price = std::clamp(prices[id] + move * temperature_, std::min(low, high), high);
@@ -150,7 +154,8 @@ class Ascent {
 
 }  // namespace
 
-std::vector<double> ascend(const Network& network, double hot, double cold, int sweeps, Stop& stop) {
+std::vector<double> ascend(const Network& network, double hot, double cold, int sweeps,
+                           Stop& stop) {
   const double kCooling = TUNE("COOL", 0.7);
   Ascent ascent(network);
   std::vector<double> best = ascent.prices, before;
@@ -160,7 +165,8 @@ std::vector<double> ascend(const Network& network, double hot, double cold, int 
     LOG(4, "    T %.5f bound %.4f\n", temperature, bound);
     if (bound > best_bound) best_bound = bound, best = ascent.prices;
     if (temperature < cold || stop.requested()) return best;
-    for (int sweep = 0; sweep < sweeps && (sweep % 8 != 7 || !stop.requested()); ++sweep) ascent.sweep();
+    for (int sweep = 0; sweep < sweeps && (sweep % 8 != 7 || !stop.requested()); ++sweep)
+      ascent.sweep();
     // The best prices are nearly linear in the temperature, so follow their drift.
     std::vector<double> reached = ascent.prices;
     for (std::size_t row = 0; row < before.size(); ++row) {

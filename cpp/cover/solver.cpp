@@ -94,7 +94,8 @@ void CoverSolver::consult(std::span<Part*> parts, Stop& stop) {
     if (answer.columns) {
       own.columns.emplace();
       for (int column : *answer.columns) {
-        if (column >= offset && column < offset + cover.columns()) own.columns->push_back(column - offset);
+        if (column >= offset && column < offset + cover.columns())
+          own.columns->push_back(column - offset);
       }
       // No piece can improve by more than the joint gap.
       own.bound = cover.cost_of(*own.columns) - (cost - answer.bound);

@@ -13,7 +13,8 @@ class CoverSolver {
   // Another solver, to take the pieces in place of the native one.
   using Oracle = std::function<CoverAnswer(const Cover& cover)>;
 
-  explicit CoverSolver(CostScale scale, Oracle oracle = {}) : scale_(scale), oracle_(std::move(oracle)) {}
+  explicit CoverSolver(CostScale scale, Oracle oracle = {})
+      : scale_(scale), oracle_(std::move(oracle)) {}
 
   void load(const Cover& cover);
   // Works one level harder on the open pieces that have had the least effort. Solutions that cost

@@ -94,7 +94,8 @@ void Columns::add_slot(int bus, bool existing, bool required) {
   }
   if (required) {
     if (!existing) required_rows_.push_back(cover_.rows.size());
-    for (int column = first; column < cover_.columns(); ++column) cover_.rows.items.push_back(column);
+    for (int column = first; column < cover_.columns(); ++column)
+      cover_.rows.items.push_back(column);
     add_row({}, 1);
   }
   if (const int substation = value_at(sites_.substation, bus, -1); substation >= 0 && !existing) {
@@ -142,7 +143,9 @@ Installation Columns::decode(std::span<const int> chosen, std::vector<int>* slot
       continue;
     }
     const auto neighbours = graph_.neighbours(column.bus);
-    const auto wired = [&, first = cover_.group_end(id)](std::size_t k) { return taken[first + 2 * k]; };
+    const auto wired = [&, first = cover_.group_end(id)](std::size_t k) {
+      return taken[first + 2 * k];
+    };
     // Channels that cost nothing are all put to use.
     int spare = column.type < 0 || sites_.channel_cost == 0 ? channels_of(column.type) : 0;
     for (std::size_t k = 0; k < neighbours.size(); ++k) spare -= wired(k);

@@ -10,7 +10,9 @@ namespace {
 bool uses_yields(const Equations& equations, const Sites& sites) {
   if (equations.size() == 0 || sites.survive.device || sites.survive.line) return false;
   if (TUNE("YIELDS", -1) >= 0) return TUNE("YIELDS", -1);
-  const auto limited = [](const DeviceType& type) { return type.channels != DeviceType::kUnlimited; };
+  const auto limited = [](const DeviceType& type) {
+    return type.channels != DeviceType::kUnlimited;
+  };
   return equations.rule() == Rule::simultaneous || sites.channel_cost > 0 || sites.partial ||
          std::ranges::any_of(sites.types, limited);
 }
@@ -22,7 +24,8 @@ Sites validated(Sites sites, const Graph& graph) {
 
 }  // namespace
 
-Formulation::Formulation(std::shared_ptr<const Equations> equations, Sites sites, std::uint64_t seed)
+Formulation::Formulation(std::shared_ptr<const Equations> equations, Sites sites,
+                         std::uint64_t seed)
     : equations_(std::move(equations)),
       sites_(validated(std::move(sites), equations_->graph())),
       yields_(uses_yields(*equations_, sites_)),
@@ -123,7 +126,8 @@ void Formulation::add_fort(const std::vector<int>& fort, const Outage& outage, i
 bool Formulation::separate(std::span<const int> chosen, Stop& stop,
                            std::span<const std::uint8_t> wanted) {
   if (!finders_) {
-    finders_.reset(new Finders{LossScanner(*equations_), {*equations_, seed_}, Closure(*equations_)});
+    finders_.reset(
+        new Finders{LossScanner(*equations_), {*equations_, seed_}, Closure(*equations_)});
   }
   std::vector<int> slots;
   const Sensors sensors = columns_.decode(chosen, &slots).sensors;
@@ -133,16 +137,17 @@ bool Formulation::separate(std::span<const int> chosen, Stop& stop,
     if (columns_[column].compact) compact.insert(columns_[column].slot);
   }
   bool valid = true;
-  finders_->scanner.scan(sensors, sites_.survive, !wanted.empty(), stop, [&](const Failure& failure) {
-    const int slot = failure.device < 0 ? -1 : slots[failure.device];
-    const auto add = [&](const std::vector<int>& fort) {
-      valid = false;
-      add_fort(fort, failure.outage, -1);
-      if (compact.contains(slot)) add_fort(fort, failure.outage, slot);
-    };
-    if (wanted.empty()) return finders_->finder.find(failure, stop, add);
-    finders_->finder.find_for(wanted, failure, stop, add);
-  });
+  finders_->scanner.scan(sensors, sites_.survive, !wanted.empty(), stop,
+                         [&](const Failure& failure) {
+                           const int slot = failure.device < 0 ? -1 : slots[failure.device];
+                           const auto add = [&](const std::vector<int>& fort) {
+                             valid = false;
+                             add_fort(fort, failure.outage, -1);
+                             if (compact.contains(slot)) add_fort(fort, failure.outage, slot);
+                           };
+                           if (wanted.empty()) return finders_->finder.find(failure, stop, add);
+                           finders_->finder.find_for(wanted, failure, stop, add);
+                         });
   return valid && !stop.requested();
 }
 

@@ -20,7 +20,8 @@ void Search::run(Stop& stop, const CoverSolver::Oracle& oracle) {
     const double before = stale ? kInfinity : solver.cost();
     solver.advance(cost_, stop);
     bound_ = std::max(bound_, solver.bound());
-    LOG(1, "%.4f round %d rows %d level %d cover [%g, %g] best [%g, %g]\n", stop.elapsed(), round, cover_.rows.size(), solver.level(), solver.bound(), solver.cost(), bound_, cost_);
+    LOG(1, "%.4f round %d rows %d level %d cover [%g, %g] best [%g, %g]\n", stop.elapsed(), round,
+        cover_.rows.size(), solver.level(), solver.bound(), solver.cost(), bound_, cost_);
     stale = false;
     if (solver.cost() < before && solver.cost() <= scale_.below(cost_)) {
       stale = !examine(solver.columns(), solver.hard(), stop);
@@ -55,7 +56,8 @@ void Search::finish(std::vector<int> chosen) {
     // Trimming lets new forts open, so it ends after a few rounds.
     constexpr int kTrimmedRounds = 3;
     if (round < kTrimmedRounds) trim(cover_, chosen);
-    if (formulation_.complete() || formulation_.separate(chosen, never)) return keep(std::move(chosen));
+    if (formulation_.complete() || formulation_.separate(chosen, never))
+      return keep(std::move(chosen));
   }
 }
 
@@ -83,7 +85,8 @@ void Search::mend(const std::vector<int>& chosen, Stop& stop) {
     local.load(part.cover);
     if (stop.requested()) return;
     local.advance(useless, stop);
-    LOG(2, "  %.4f mend %d rows %d part %d cost %g\n", stop.elapsed(), ++round, cover_.rows.size(), part.cover.rows.size(), cover_.cost_of(current) + local.cost());
+    LOG(2, "  %.4f mend %d rows %d part %d cost %g\n", stop.elapsed(), ++round, cover_.rows.size(),
+        part.cover.rows.size(), cover_.cost_of(current) + local.cost());
     if (local.cost() == kInfinity || local.cost() > scale_.below(useless)) return;
     for (int column : local.columns()) current.push_back(part.columns[column]);
     latest_ = current;
@@ -141,7 +144,8 @@ Shortage explain_infeasible(const Formulation& formulation, Stop& stop) {
     if (column < cover.columns()) {
       shortage.chosen.push_back(column);
     } else {
-      for (int bus : formulation.guarded()[row_of_purchase[column - cover.columns()]]) buses.insert(bus);
+      for (int bus : formulation.guarded()[row_of_purchase[column - cover.columns()]])
+        buses.insert(bus);
     }
   }
   shortage.buses.assign(buses.begin(), buses.end());

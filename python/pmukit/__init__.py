@@ -13,9 +13,11 @@ from pmukit.grid import Grid
 from pmukit.io.grids import load
 from pmukit.io.placements import load_placement, save
 from pmukit.placement import Device, Placement
+from pmukit.planning.check import check
 from pmukit.planning.info import info
+from pmukit.planning.place import place
 from pmukit.planning.studies import evaluate, plan
-from pmukit.results import Evaluation, Plan, Progress
+from pmukit.results import Evaluation, Plan, Progress, Verdict
 
 __all__ = [
     "Device",
@@ -31,10 +33,13 @@ __all__ = [
     "PmukitWarning",
     "Progress",
     "SolverError",
+    "Verdict",
+    "check",
     "evaluate",
     "info",
     "load",
     "load_placement",
+    "place",
     "plan",
     "save",
 ]

@@ -13,7 +13,7 @@ _UNCOUNTABLE = 2**63 - 1
 
 
 def count_assignments(graph: Graph, channels: int) -> int:
-    """The assignments of all buses: C(d, channels) at a bus of degree d, or one if d <= channels."""
+    """Summed over the buses: C(d, channels) at a bus of degree d, or one if d <= channels."""
     counts = _core.channels.counts(graph._native, as_count(channels, "channels")).tolist()
     return sum(
         math.comb(degree, channels) if count == _UNCOUNTABLE else count

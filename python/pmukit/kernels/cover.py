@@ -86,7 +86,9 @@ class Cover:
         cost = scale.to_amount(units[columns].sum())
         return CoverSolution(columns, cost, min(scale.to_amount(bound), cost), optimal)
 
-    def local_search(self, start: ArrayLike = (), *, steps: int = 100_000, seed: int = 0) -> Indices:
+    def local_search(
+        self, start: ArrayLike = (), *, steps: int = 100_000, seed: int = 0
+    ) -> Indices:
         """A good solution: `start`, completed greedily, then improved by `steps` swaps."""
         first = np.unique(as_indices(start, "start", below=len(self.cost)))
         count = as_count(steps, "steps", most=2**62)

@@ -60,15 +60,23 @@ def within_budget(request: Request, run: Run, budget: Any, max_redundancy: bool)
             f"costs {plain_number(prices.scale.to_amount(need))} {how}"
         )
     if full is not None and affordable and not staged and weight.all():
-        full = full if full.proven else min(full, least_cost(request, run), key=lambda f: _cost(request, f.installation))
+        full = (
+            full
+            if full.proven
+            else min(full, least_cost(request, run), key=lambda f: _cost(request, f.installation))
+        )
         full = most_redundant(request, run, full) if max_redundancy else full
         best = _Rollout(full.installation, np.zeros(len(full.installation.types), np.int32))
-        return replace(full, metrics=full.metrics | _metrics(request, best, amounts, weight, weight.sum()))
+        return replace(
+            full, metrics=full.metrics | _metrics(request, best, amounts, weight, weight.sum())
+        )
 
     start = _greedy(request, (full or _only_required(request, run)).installation, limits, weight)
     best, bounds, proven = _optimise(request, run, start, limits, weight, max_redundancy)
     metrics = _metrics(request, best, amounts, weight, -bounds[0])
-    return Found(best.installation, max(bounds[1], full.bound if staged and full else 0), proven, metrics)
+    return Found(
+        best.installation, max(bounds[1], full.bound if staged and full else 0), proven, metrics
+    )
 
 
 def _cost(request: Request, installation: Installation) -> float:
@@ -93,7 +101,11 @@ def _only_required(request: Request, run: Run) -> Found:
     """The existing and required devices, at the least cost, whatever they observe."""
     prices = request.prices
     cheapest = min(range(len(prices.types)), key=lambda index: prices.types[index].price)
-    kind = replace(prices.types[cheapest], channels=0) if prices.channel_cost else prices.types[cheapest]
+    kind = (
+        replace(prices.types[cheapest], channels=0)
+        if prices.channel_cost
+        else prices.types[cheapest]
+    )
     bare = replace(request, capacity=request.by_bus(request.required, 0))
     old = replace(bare, capacity=0 * bare.capacity, required=0 * bare.capacity)
     new = replace(bare, wired=None, unwired=old.unwired[:0], prices=replace(prices, types=(kind,)))

@@ -117,11 +117,13 @@ def _undetermined(request: Request, sensors: Sensors) -> tuple[int | str, ...]:
     return request.grid.ids(undetermined_buses(request.grid, sensors, zero))
 
 
-def _installation(request: Request, placement: Any, devices: Sequence[Device] | None) -> Installation:
+def _installation(
+    request: Request, placement: Any, devices: Sequence[Device] | None
+) -> Installation:
     """The placement's devices, together with the existing ones that it does not list."""
     grid = request.grid
     if devices is None:
-        listed = read_buses(grid, placement)
+        listed = read_buses(grid, placement, sites_only=True)
         wired, unwired = request.wired, _without(listed, request.existing)
         unwired = np.concatenate([request.unwired, unwired])
     else:

@@ -45,7 +45,7 @@ def sensors_of(grid: Grid, placement: Any, *, every_circuit: bool | None = None)
     placement = as_placement(placement)
     devices = devices_in(placement)
     if devices is None:
-        return Sensors.at(graph_of(grid), read_buses(grid, placement))
+        return Sensors.at(graph_of(grid), read_buses(grid, placement, sites_only=True))
     if every_circuit is None:
         every_circuit = getattr(placement, "settings", {}).get("channels") is None
     sensors = Sensors(

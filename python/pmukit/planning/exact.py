@@ -51,14 +51,18 @@ def search_with(
 
 def least_cost(request: Request, run: Run, formulation: Formulation | None = None) -> Found:
     if formulation is None and run.solver == "auto" and _is_edge_cover(request):
-        sensors = Sensors._from_native(_core.channels.edge_cover(request.observability.graph._native))
+        sensors = Sensors._from_native(
+            _core.channels.edge_cover(request.observability.graph._native)
+        )
         installation = Installation(sensors, np.zeros(len(sensors), np.int32))
         return Found(installation, request.prices.total(sensors, installation.types), proven=True)
     formulation = formulation or formulate(request, run.seed)
     search = search_with(formulation, request, run)
     columns = search.best()
     if columns is not None:
-        return Found(Installation.decode(formulation, columns), max(search.bound(), 0), search.proven())
+        return Found(
+            Installation.decode(formulation, columns), max(search.bound(), 0), search.proven()
+        )
     if search.proven():
         raise infeasible(request, formulation)
     if run.interrupted:
@@ -85,7 +89,9 @@ def infeasible(request: Request, formulation: Formulation) -> InfeasibleError:
     """Names the buses that no placement observes, or else some that cannot all be."""
     grid, graph = request.grid, request.observability.graph
     room = request.by_bus(request.capacity, 1).clip(max=max(2, request.redundancy.max(initial=0)))
-    everywhere = Sensors.at(graph, np.concatenate([np.repeat(np.arange(len(room)), room), request.existing]))
+    everywhere = Sensors.at(
+        graph, np.concatenate([np.repeat(np.arange(len(room)), room), request.existing])
+    )
     losses = {"lose_pmu": "pmu" in request.survive, "lose_line": "line" in request.survive}
     hopeless = everywhere.sightings(grid.n_buses) < request.by_bus(request.redundancy, 0)
     for failure in request.observability.failures(everywhere, **losses):

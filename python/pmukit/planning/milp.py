@@ -48,7 +48,9 @@ def model_of(cover: CoverArrays) -> solvers.Model:
     )
 
 
-def options_of(run: Run, step: float, on_bounds: Report, start: Floats | None = None) -> solvers.Options:
+def options_of(
+    run: Run, step: float, on_bounds: Report, start: Floats | None = None
+) -> solvers.Options:
     return solvers.Options(
         time_limit=run.remaining,
         threads=run.threads,

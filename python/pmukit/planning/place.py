@@ -56,7 +56,9 @@ def place(
         raise InputError(f"unknown solver {solver!r}; choose from {', '.join(SOLVERS)}")
     run = Run(
         solver=solver,
-        time_limit=math.inf if time_limit in (None, math.inf) else as_amount(time_limit, "time_limit"),
+        time_limit=math.inf
+        if time_limit in (None, math.inf)
+        else as_amount(time_limit, "time_limit"),
         threads=as_threads(threads),
         seed=as_seed(seed),
         progress=progress,

@@ -1,4 +1,4 @@
-"""What devices cost: price + the site's cost + wired channels, and each substation's set-up once."""
+"""What devices cost: price + the site's cost + wired channels, and each substation once."""
 
 import warnings
 from dataclasses import dataclass, replace

@@ -183,7 +183,7 @@ def _site_limits(
         limits["wired_types"] = tuple(device.type for device in devices)
         wired = limits["wired"].buses
     elif existing is not None:
-        unwired = read_buses(grid, existing)
+        unwired = read_buses(grid, existing, sites_only=True)
     forbidden, required = np.zeros(n, bool), np.zeros(n, bool)
     if forbid is not None:
         forbidden[read_buses(grid, forbid)] = True

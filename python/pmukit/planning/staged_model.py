@@ -27,7 +27,7 @@ class StagedModel:
         self._formulation.separate(NONE, np.ones(len(weight), bool))
 
     def build(self, goal: int, ceilings: Floats) -> solvers.Model:
-        """Minimises a goal (-weight, cost, -redundancy) with those before it held under ceilings."""
+        """Minimises a goal (-weight, cost, -redundancy) with the earlier ones under ceilings."""
         stages, n = len(self._limits), len(self._weight)
         cost = self._formulation.cover()[2]
         blocks = [self._stage_rows(stage) for stage in range(stages)]

@@ -69,7 +69,9 @@ def check(
     grid: options.GridName,
     pmus: options.Pmus = None,
     placement: options.PlacementFile = None,
-    rule: Annotated[str | None, option("direct, forcing, sequential or simultaneous.", "RULE")] = None,
+    rule: Annotated[
+        str | None, option("direct, forcing, sequential or simultaneous.", "RULE")
+    ] = None,
     zero_injection: Annotated[str | None, option("auto, none, or buses.", "BUSES")] = None,
     survive: options.Survive = None,
     max_rounds: MaxRounds = None,

@@ -1,0 +1,68 @@
+"""The sites table: what is special about some buses."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pmukit.equipment import SiteTable
+from pmukit.grid import Grid
+from pmukit.io.records import rows_from
+from pmukit.io.rows import Row
+
+_COLUMNS = ("cost", "status", "weight", "redundancy", "substation", "substation_cost")
+_ALIASES = {
+    "required_redundancy": "redundancy",
+    "setup_cost": "substation_cost",
+    "set_up_cost": "substation_cost",
+    "bus_id": "bus",
+}
+_STATUSES = ("candidate", "allowed", "existing", "required", "forbidden")
+_MOST_REDUNDANCY = 1000
+
+
+def read_sites(grid: Grid, source: Any) -> SiteTable:
+    """From a file, a list of rows as dicts, or {bus: {column: value}}."""
+    if isinstance(source, Mapping) and all(isinstance(row, Mapping) for row in source.values()):
+        source = [{"bus": bus, **row} for bus, row in source.items()]
+    n = grid.n_buses
+    cost, weight = np.full(n, np.nan), np.ones(n)
+    redundancy, substation = np.zeros(n, np.int32), np.full(n, -1, np.int32)
+    status = np.full(n, "candidate", object)
+    lines: dict[int, int] = {}
+    names: dict[str, int] = {}
+    setup: dict[str, tuple[float, int]] = {}
+    for row in rows_from(source, "sites", required=["bus"], optional=_COLUMNS, aliases=_ALIASES):
+        bus = row.bus("bus", grid)
+        if lines.setdefault(bus, row.line) != row.line:
+            raise row.error(f"duplicate bus {grid.bus_ids[bus]}, first on line {lines[bus]}")
+        cost[bus] = row.number("cost", np.nan, least=0)
+        status[bus] = row.choice("status", _STATUSES, "candidate")
+        weight[bus] = row.number("weight", 1.0, least=0)
+        redundancy[bus] = row.integer("redundancy", 0, least=0, most=_MOST_REDUNDANCY)
+        if row.has("substation"):
+            substation[bus] = names.setdefault(row.text("substation"), len(names))
+        if row.has("substation_cost"):
+            _note_setup(row, setup)
+    return SiteTable(
+        cost=cost,
+        existing=status == "existing",
+        required=status == "required",
+        forbidden=status == "forbidden",
+        weight=weight,
+        redundancy=redundancy,
+        substation=substation,
+        setup_cost=np.array([setup.get(name, (0.0,))[0] for name in names], float),
+    )
+
+
+def _note_setup(row: Row, setup: dict[str, tuple[float, int]]) -> None:
+    amount = row.number("substation_cost", least=0)
+    if not row.has("substation"):
+        if amount:
+            raise row.error("a substation_cost needs the substation's name in the same row")
+        return
+    name = row.text("substation")
+    first, line = setup.setdefault(name, (amount, row.line))
+    if first != amount:
+        raise row.error(f"substation {name} costs {amount:g} here but {first:g} on line {line}")
