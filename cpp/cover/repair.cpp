@@ -33,6 +33,47 @@ void find_helpers(const Cover& cover, int row, std::vector<int>& helpers) {
   std::ranges::sort(helpers, {}, [&](int column) { return std::pair{cover.cost[column], column}; });
 }
 
+struct Remedies {
+  explicit Remedies(const Cover& cover)
+      : penalty(cover.rows.size(), kInfinity), retreat(cover.rows.size(), -1) {
+    std::vector<int> helpers;
+    bool retreats = false;
+    for (int row = 0; row < cover.rows.size(); ++row) {
+      find_helpers(cover, row, helpers);
+      const int demand = std::max(cover.demand[row], 1);
+      if (std::ssize(helpers) >= demand) penalty[row] = std::max(cover.cost[helpers[demand - 1]], 0.0);
+      retreats |= helpers.empty() && demand == 1;
+    }
+    if (retreats && !cover.plain()) find_retreats(cover);
+  }
+
+  void find_retreats(const Cover& cover) {
+    const Lists rows_of = cover.rows.transposed(cover.columns());
+    const std::vector<double> helped = penalty;
+    std::vector<int> lost;
+    for (int begin = 0, end; begin < cover.columns(); begin = end) {
+      end = cover.group_end(begin);
+      const int last = end - 1;
+      const auto open = [&](int row) { return helped[row] == kInfinity && cover.demand[row] == 1; };
+      if (std::ranges::none_of(rows_of[last], open)) continue;
+      double worst = std::max(cover.cost[last], 0.0);
+      for (int column = begin; column < last; ++column) {
+        lost.clear();
+        std::ranges::set_difference(rows_of[column], rows_of[last], std::back_inserter(lost));
+        double price = cover.cost[last] - cover.cost[column];
+        for (int row : lost) price += helped[row];
+        worst = std::max(worst, price);
+      }
+      for (int row : rows_of[last]) {
+        if (open(row) && worst < penalty[row]) penalty[row] = worst, retreat[row] = last;
+      }
+    }
+  }
+
+  std::vector<double> penalty;
+  std::vector<int> retreat;  // by row: the column to switch to, if it has no helpers
+};
+
 class Choice {
  public:
   Choice(const Cover& cover, std::span<const int> chosen)
@@ -83,20 +124,18 @@ class Choice {
 
 }  // namespace
 
-std::vector<double> penalties(const Cover& cover) {
-  std::vector<double> penalty(cover.rows.size(), kInfinity);
-  std::vector<int> helpers;
-  for (int row = 0; row < cover.rows.size(); ++row) {
-    find_helpers(cover, row, helpers);
-    const int demand = std::max(cover.demand[row], 1);
-    if (std::ssize(helpers) >= demand)
-      penalty[row] = std::max(cover.cost[helpers[demand - 1]], 0.0);
-  }
-  return penalty;
-}
+std::vector<double> penalties(const Cover& cover) { return Remedies(cover).penalty; }
 
 void patch(const Cover& cover, std::vector<int>& chosen) {
   Choice choice(cover, chosen);
+  if (std::ranges::all_of(choice.lacking, [](int units) { return units <= 0; })) return;
+  const Remedies remedies(cover);
+  for (int row = 0; row < cover.rows.size(); ++row) {
+    const int column = remedies.retreat[row];
+    if (choice.lacking[row] <= 0 || column < 0) continue;
+    if (choice.rival(column) >= 0) choice.release(choice.rival(column));
+    choice.take(column);
+  }
   std::vector<int> helpers;
   for (int row = 0; row < cover.rows.size(); ++row) {
     if (choice.lacking[row] <= 0) continue;

@@ -11,9 +11,12 @@ namespace pmukit {
 // lacks a unit, fewer than d of its helpers are in use, so one of its d cheapest is free, and
 // taking a free group harms no other row. Hence leaving units unmet at these penalties, and
 // calling `patch` afterwards, is the same problem as the cover itself.
+//
+// A row without helpers may have a retreat: the last column of a group, if it serves the row and
+// switching to it from any other loses only rows with helpers. Their penalties then give its own.
 std::vector<double> penalties(const Cover& cover);
 
-// Adds helpers to `chosen`, each for no more than the penalty of the unit that it supplies.
+// Adds retreats and helpers to `chosen`, each for no more than the penalty of the unit that it supplies.
 void patch(const Cover& cover, std::vector<int>& chosen);
 
 // Greedily adds or switches columns until no row lacks anything. Returns false if it gets stuck.

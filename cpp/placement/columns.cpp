@@ -30,11 +30,15 @@ Columns::Columns(const Equations& equations, const Sites& sites, bool yields, Co
     for (int k = 0; k < capacity; ++k) add_slot(bus, false, k < value_at(sites.required, bus, 0));
   }
   for (int equation = 0; yields && equation < equations.size(); ++equation, ++groups_) {
+    const int centre = equations.members(equation)[0];
+    first_yield_.push_back(cover.columns());
     for (int bus : equations.members(equation)) {
       if (bus == equations.barred(equation)) continue;
       sees_.add(std::array{bus});
-      add({equations.members(equation)[0], -1, 0, Kind::yield}, 0, groups_);
+      add({centre, -1, equation, Kind::yield}, 0, groups_);
     }
+    sees_.close();
+    add({centre}, 0, groups_);
   }
   serving_ = sees_.transposed(n);
 }

@@ -24,18 +24,21 @@ class Columns {
   struct Column {
     int bus;        // where it is; -1 for a substation's set-up
     int slot = -1;  // of a device or channel
-    int type = 0;
+    int type = 0;  // of a device; for a yield, its equation
     Kind kind = Kind::other;
     bool every_circuit = false;
     bool compact = false;
   };
 
-  // With `yields`, each equation is a group of free columns, one per bus that it can yield.
+  // With `yields`, each equation is a group of free columns: one per bus that it can yield, and a
+  // last one for none.
   Columns(const Equations& equations, const Sites& sites, bool yields, Cover& cover);
 
   const Column& operator[](int column) const { return columns_[column]; }
   // The columns that see the bus, then those that yield it. Rising.
   std::span<const int> serving(int bus) const { return serving_[bus]; }
+  int first_yield(int equation) const { return first_yield_[equation]; }
+  int yielded(int column) const { return sees_[column][0]; }
   // The rows that ask for a new device.
   const std::vector<int>& required_rows() const { return required_rows_; }
   bool several_per_bus() const { return several_per_bus_; }
@@ -56,7 +59,7 @@ class Columns {
   Cover& cover_;
   std::vector<Column> columns_;
   Lists sees_, serving_;
-  std::vector<int> required_rows_;
+  std::vector<int> required_rows_, first_yield_;
   int slots_ = 0, groups_ = 0;
   bool several_per_bus_ = false;
 };

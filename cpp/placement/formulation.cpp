@@ -1,6 +1,7 @@
 #include "placement/formulation.hpp"
 
 #include "cover/tune.hpp"
+#include "placement/cycles.hpp"
 
 namespace pmukit {
 namespace {
@@ -77,6 +78,10 @@ void Formulation::add_first_rows() {
       if (alone(outage)) add_fort_row(fort, outage, -1);
     }
   }
+  if (yields_ && equations_->rule() != Rule::simultaneous) {
+    const int kLongestCycle = TUNE("CYCLE", 4);
+    for_short_cycles(*equations_, kLongestCycle, [&](const auto& cycle) { add_cycle(cycle); });
+  }
   complete_ = equations_->size() == 0 || (yields_ && equations_->rule() == Rule::simultaneous);
 }
 
@@ -117,6 +122,38 @@ void Formulation::add_fort_row(std::span<const int> fort, const Outage& outage, 
   close_row(demand, unobserved);
 }
 
+// Some equation of the cycle must yield something else, or nothing.
+void Formulation::add_cycle(std::vector<int> cycle) {
+  std::ranges::rotate(cycle, std::ranges::min_element(cycle));
+  if (!known_cycles_.insert(cycle).second) return;
+  strong_.clear();
+  for (std::size_t k = 0; k < cycle.size(); ++k) {
+    const int next = cycle[(k + 1) % cycle.size()];
+    int column = columns_.first_yield(cycle[k]);
+    for (; columns_[column].kind == Columns::Kind::yield; ++column) {
+      const auto waiting = equations_->of(columns_.yielded(column));
+      if (!std::ranges::binary_search(waiting, next)) strong_.push_back(column);
+    }
+    strong_.push_back(column);
+  }
+  std::ranges::sort(strong_);
+  cover_.rows.items.insert(cover_.rows.items.end(), strong_.begin(), strong_.end());
+  close_row(1, {});
+}
+
+// Returns whether the chosen yields of the `stuck` buses break a cycle that was not known.
+bool Formulation::add_cycles(std::span<const int> chosen, std::span<const int> stuck) {
+  if (!yields_ || equations_->rule() == Rule::simultaneous) return false;
+  std::vector<int> any(equations_->graph().buses(), -1), source = any;
+  for (int column : chosen) {
+    if (columns_[column].kind == Columns::Kind::yield) any[columns_.yielded(column)] = columns_[column].type;
+  }
+  for (int bus : stuck) source[bus] = any[bus];
+  const int before = cover_.rows.size();
+  for_cycles_among(*equations_, stuck, source, [&](const auto& cycle) { add_cycle(cycle); });
+  return cover_.rows.size() > before;
+}
+
 void Formulation::add_fort(const std::vector<int>& fort, const Outage& outage, int lost_slot) {
   std::vector<int> key = fort;
   key.insert(key.end(), {outage.from, outage.to, lost_slot});
@@ -145,8 +182,15 @@ bool Formulation::separate(std::span<const int> chosen, Stop& stop,
                              add_fort(fort, failure.outage, -1);
                              if (compact.contains(slot)) add_fort(fort, failure.outage, slot);
                            };
-                           if (wanted.empty()) return finders_->finder.find(failure, stop, add);
-                           finders_->finder.find_for(wanted, failure, stop, add);
+    // Cycles are far fewer than the forts that they cause, so they are the rows of choice.
+    const bool cyclic = add_cycles(chosen, failure.unobserved);
+    if (!wanted.empty()) {
+      finders_->finder.find_for(wanted, failure, stop, add);
+    } else if (cyclic && !equations_->capped() && !TUNE("BOTH", 0)) {
+      valid = false;
+    } else {
+      finders_->finder.find(failure, stop, add);
+    }
                          });
   return valid && !stop.requested();
 }

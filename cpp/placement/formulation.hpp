@@ -29,6 +29,8 @@ class Formulation {
 
  private:
   void add_first_rows();
+  bool add_cycles(std::span<const int> chosen, std::span<const int> stuck);
+  void add_cycle(std::vector<int> cycle);
   void add_fort(const std::vector<int>& fort, const Outage& outage, int lost_slot);
   void add_fort_row(std::span<const int> fort, const Outage& outage, int lost_slot);
   void close_row(int demand, std::span<const int> guarded);
@@ -47,7 +49,7 @@ class Formulation {
   };
   std::unique_ptr<Finders> finders_;  // made on first use: the direct rule needs none
   std::uint64_t seed_;
-  std::set<std::vector<int>> known_;
+  std::set<std::vector<int>> known_, known_cycles_;
   std::vector<int> strong_, weak_;
 };
 

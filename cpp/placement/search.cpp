@@ -15,15 +15,18 @@ Search::Search(Formulation& formulation, CostScale scale, std::uint64_t seed, in
 void Search::run(Stop& stop, const CoverSolver::Oracle& oracle) {
   CoverSolver solver(scale_, oracle);
   int round = 0;
+  // A solution that is not the cover's optimum is examined only beyond the effort of the last such
+  // one. Otherwise its new rows would restart the search at low effort for ever.
+  int examined_level = 0;
   for (bool stale = true; !proven();) {
     if (stale) solver.load(cover_), ++round;
-    const double before = stale ? kInfinity : solver.cost();
     solver.advance(cost_, stop);
     bound_ = std::max(bound_, solver.bound());
-    LOG(1, "%.4f round %d rows %d level %d cover [%g, %g] best [%g, %g]\n", stop.elapsed(), round,
-        cover_.rows.size(), solver.level(), solver.bound(), solver.cost(), bound_, cost_);
+    LOG(1, "%.4f round %d rows %d level %d cover [%g, %g] best [%g, %g]\n", stop.elapsed(), round, cover_.rows.size(), solver.level(), solver.bound(), solver.cost(), bound_, cost_);
     stale = false;
-    if (solver.cost() < before && solver.cost() <= scale_.below(cost_)) {
+    const bool optimal = solver.solved() || scale_.closed(bound_, solver.cost());
+    if (improves(solver.cost()) && (optimal || solver.level() > examined_level || stop.requested())) {
+      if (!optimal) examined_level = solver.level();
       stale = !examine(solver.columns(), solver.hard(), stop);
     }
     if (stop.requested()) break;
@@ -73,7 +76,7 @@ void Search::mend(const std::vector<int>& chosen, Stop& stop) {
   std::vector<int> current = chosen;
   int round = 0;
   do {
-    open_around(current, TUNE("RADIUS", 3), open);
+    open_around(current, TUNE("RADIUS", 2), open);
     current = chosen;
     std::erase_if(current, is_open);
     std::vector<int> free;
@@ -108,7 +111,9 @@ void Search::open_around(std::span<const int> chosen, int radius,
   };
   for (int row = 0; row < cover_.rows.size(); ++row) {
     if (lacking[row] <= 0) continue;
-    for (int bus : formulation_.guarded()[row]) reach(bus, 0);
+    for (int column : cover_.rows[row]) {
+      if (const int bus = formulation_.columns()[column].bus; bus >= 0) reach(bus, 0);
+    }
   }
   for (std::size_t next = 0; next < queue.size() && distance[queue[next]] < radius; ++next) {
     for (int bus : graph.neighbours(queue[next])) reach(bus, distance[queue[next]] + 1);

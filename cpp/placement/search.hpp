@@ -28,6 +28,7 @@ class Search {
   bool proven() const { return bound_ == kInfinity || scale_.closed(bound_, cost_); }
 
  private:
+  bool improves(double cost) const { return cost < kInfinity && cost <= scale_.below(cost_); }
   bool examine(std::vector<int> chosen, bool hard, Stop& stop);
   void mend(const std::vector<int>& chosen, Stop& stop);
   void open_around(std::span<const int> chosen, int radius, std::vector<std::uint8_t>& open) const;
