@@ -12,8 +12,9 @@ std::unique_ptr<Assessment> make(const Array<int>& ends, const std::array<Double
                                  const Doubles& load, const Array<int>& unit_bus,
                                  const std::array<Doubles, 3>& units,
                                  const std::array<Array<int>, kMoves>& orders,
+                                 const std::array<Doubles, kMoves>& weights,
                                  const Doubles& unavailability, const Array<int>& elimination,
-                                 int rule, const Array<int>& zero_injection) {
+                                 int rule, const Array<int>& zero_injection, int most_limits) {
   require_index(rule, 4, "rule");
   System system{{static_cast<int>(load.size()), to_vector(ends), to_vector(branches[0]),
                  to_vector(branches[1]), to_vector(branches[2])},
@@ -22,10 +23,11 @@ std::unique_ptr<Assessment> make(const Array<int>& ends, const std::array<Double
                 to_vector(units[0]),
                 to_vector(units[1]),
                 to_vector(units[2]),
-                {to_vector(orders[0]), to_vector(orders[1]), to_vector(orders[2])}};
+                {to_vector(orders[0]), to_vector(orders[1]), to_vector(orders[2])},
+                {to_vector(weights[0]), to_vector(weights[1]), to_vector(weights[2])}};
   return std::make_unique<Assessment>(
       std::move(system), to_vector(unavailability), to_vector(elimination),
-      ObservationRule{static_cast<Rule>(rule), to_vector(zero_injection)});
+      ObservationRule{static_cast<Rule>(rule), to_vector(zero_injection)}, most_limits);
 }
 
 SheddingSolver calling(const py::function& solve) {

@@ -39,7 +39,7 @@ class Assessment::Worker {
  public:
   Worker(const Assessment& owner, Operator::Solve solve, Stop& stop)
       : units_(owner.system_.units()),
-        operator_(owner.system_, std::move(solve)),
+        operator_(owner.system_, owner.most_limits_, std::move(solve)),
         intact_(owner.system_.network, owner.pattern_, owner.rule_),
         damaged_(intact_),
         cascade_(intact_),
@@ -87,14 +87,15 @@ class Assessment::Worker {
 };
 
 Assessment::Assessment(System system, std::vector<double> unavailability,
-                       std::vector<int> elimination, ObservationRule rule)
+                       std::vector<int> elimination, ObservationRule rule, int most_limits)
     : system_(validated(std::move(system))),
       graph_(system_.network.buses, system_.network.ends),
       branches_at_(branches_at_buses(system_.network)),
       pattern_(system_.network, std::move(elimination)),
       outages_(std::move(unavailability), system_.units() + system_.network.branches(),
                twins(system_)),
-      rule_(std::move(rule)) {
+      rule_(std::move(rule)),
+      most_limits_(most_limits) {
   const Network& network = system_.network;
   require_size(outages_.components(), system_.units() + network.branches() + network.buses,
                "unavailability");

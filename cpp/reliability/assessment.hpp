@@ -9,9 +9,10 @@ namespace pmukit::reliability {
 
 class Assessment {
  public:
-  // `unavailability` has an entry per unit, per branch and per bus (for its device).
+  // `unavailability` has an entry per unit, per branch and per bus (for its device). A problem
+  // in which more than `most_limits` branch limits come into play goes to the solver.
   Assessment(System system, std::vector<double> unavailability, std::vector<int> elimination,
-             ObservationRule rule);
+             ObservationRule rule, int most_limits);
 
   const Graph& graph() const { return graph_; }
   const Outages& outages() const { return outages_; }
@@ -40,6 +41,7 @@ class Assessment {
   FlowPattern pattern_;
   Outages outages_;
   ObservationRule rule_;
+  int most_limits_;
   SheddingMemory memory_;
 };
 

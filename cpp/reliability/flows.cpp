@@ -76,10 +76,29 @@ void FlowSolver::factorise(const Flags& open) {
 
 void FlowSolver::solve(std::span<const double> injection, std::span<const int> wanted,
                        std::span<double> flow) {
-  const auto& [starts, items] = pattern_.later;
   for (int step = 0; step < network_.buses; ++step) {
     angle_[step] = injection[pattern_.order[step]] + push_[step];
   }
+  substitute();
+  for (int branch : wanted) {
+    const double across = angle_[pattern_.step_of[network_.from(branch)]] -
+                          angle_[pattern_.step_of[network_.to(branch)]];
+    flow[branch] = susceptance_[branch] * (across - network_.shift[branch]);
+  }
+}
+
+// The matrix is symmetric, so these are the angles when power crosses the branch's two ends.
+void FlowSolver::sensitivities(int branch, std::span<double> by_bus) {
+  std::ranges::fill(angle_, 0);
+  angle_[pattern_.step_of[network_.from(branch)]] = susceptance_[branch];
+  angle_[pattern_.step_of[network_.to(branch)]] = -susceptance_[branch];
+  substitute();
+  for (int step = 0; step < network_.buses; ++step) by_bus[pattern_.order[step]] = angle_[step];
+}
+
+// Turns the injections that `angle_` holds into angles.
+void FlowSolver::substitute() {
+  const auto& [starts, items] = pattern_.later;
   for (int step = 0; step < network_.buses; ++step) {
     const double power = angle_[step];
     for (int entry = starts[step]; entry < starts[step + 1]; ++entry) {
@@ -92,11 +111,6 @@ void FlowSolver::solve(std::span<const double> injection, std::span<const int> w
       angle += share_[entry] * angle_[items[entry]];
     }
     angle_[step] = angle;
-  }
-  for (int branch : wanted) {
-    const double across = angle_[pattern_.step_of[network_.from(branch)]] -
-                          angle_[pattern_.step_of[network_.to(branch)]];
-    flow[branch] = susceptance_[branch] * (across - network_.shift[branch]);
   }
 }
 

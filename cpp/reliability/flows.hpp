@@ -27,8 +27,12 @@ class FlowSolver {
   // Sets `flow` of the `wanted` branches. The injections of each island should sum to zero.
   void solve(std::span<const double> injection, std::span<const int> wanted,
              std::span<double> flow);
+  // The flow on `branch` for 1 MW from each bus to the reference of its island.
+  void sensitivities(int branch, std::span<double> by_bus);
 
  private:
+  void substitute();
+
   const Network& network_;
   const FlowPattern& pattern_;
   std::vector<double> susceptance_;             // by branch; 0 if open

@@ -22,8 +22,9 @@ void count_unit(const System& system, int unit, double sign, std::vector<double>
 
 }  // namespace
 
-Operator::Operator(const System& system, Solve solve)
+Operator::Operator(const System& system, int most_limits, Solve solve)
     : system_(system),
+      relief_(system, most_limits),
       solve_(std::move(solve)),
       intact_start_(system.network.buses),
       intact_room_(kMoves * system.network.buses),
@@ -69,10 +70,9 @@ Response Operator::respond(Topology& topology, const Flags& observed) {
   bool changed = false;
   for (int island = 0; island < topology.islands(); ++island) {
     if (!islands_[island].congested) continue;
-    if (islands_[island].has_hidden || !spreading_suffices(topology, observed, island)) {
-      solve(topology, observed, island);
-      changed |= islands_[island].has_hidden;
-    }
+    pose(topology, observed, island);
+    relieve(topology, island);
+    changed = true;
   }
   if (changed) response.trip = inspect(topology, observed);
   for (const Island& island : islands_) response.lost += island.lost ? island.load : island.shed;
@@ -102,14 +102,14 @@ void Operator::move_in_merit_order(const Topology& topology, const Flags& observ
   injection_ = start_;
   for (int move = 0; move < kMoves; ++move) {
     int waiting = 0;
-    trial_.clear();
+    left_.clear();
     for (const Island& island : islands_) {
-      trial_.push_back(island.wanted[move]);
-      waiting += trial_.back() > 0;
+      left_.push_back(island.wanted[move]);
+      waiting += left_.back() > 0;
     }
     for (int bus : system_.order[move]) {
       if (waiting == 0) break;
-      double& left = trial_[topology.island(bus)];
+      double& left = left_[topology.island(bus)];
       if (!observed[bus] || left == 0) continue;
       const double step = std::min(left, room(move, bus));
       injection_[bus] += kSign[move] * step;
@@ -118,26 +118,7 @@ void Operator::move_in_merit_order(const Topology& topology, const Flags& observ
   }
 }
 
-// Where the operator sees every limit nothing can trip, so any dispatch that sheds no more than
-// the shortfall is as good as the optimum. Moves spread over all buses often are one.
-bool Operator::spreading_suffices(Topology& topology, const Flags& observed, int island) {
-  const Island& state = islands_[island];
-  trial_ = injection_;
-  for (int bus = 0; bus < system_.network.buses; ++bus) {
-    if (topology.island(bus) != island || !observed[bus]) continue;
-    trial_[bus] = start_[bus];
-    for (int move = 0; move < kMoves; ++move) {
-      if (state.room[move] == 0) continue;
-      trial_[bus] += kSign[move] * room(move, bus) * state.wanted[move] / state.room[move];
-    }
-  }
-  topology.flows(trial_, rated_, flow_);
-  return std::ranges::none_of(rated_, [&](int branch) {
-    return topology.island(system_.network.from(branch)) == island && overloaded(branch);
-  });
-}
-
-void Operator::solve(const Topology& topology, const Flags& observed, int island) {
+void Operator::pose(const Topology& topology, const Flags& observed, int island) {
   const Network& network = system_.network;
   auto inside = [&](int bus) { return topology.island(bus) == island; };
   problem_.injection.assign(network.buses, 0);
@@ -158,12 +139,15 @@ void Operator::solve(const Topology& topology, const Flags& observed, int island
     if (observed[from] && observed[to]) problem_.limit[branch] = network.rating[branch];
   }
   problem_.least = islands_[island].shed;
+}
 
-  const auto answer = solve_(problem_);
+void Operator::relieve(Topology& topology, int island) {
+  std::optional<SheddingAnswer> answer = relief_.solve(problem_, topology);
+  if (!answer) answer = *solve_(problem_);
   islands_[island].lost = !answer->feasible;
   islands_[island].shed = answer->shed;
-  for (int bus = 0; bus < network.buses && answer->feasible; ++bus) {
-    if (inside(bus)) injection_[bus] = answer->injection[bus];
+  for (int bus = 0; bus < system_.network.buses && answer->feasible; ++bus) {
+    if (topology.island(bus) == island) injection_[bus] = answer->injection[bus];
   }
 }
 
@@ -174,14 +158,12 @@ int Operator::inspect(Topology& topology, const Flags& observed) {
   int worst = -1;
   double highest = 0;
   for (int branch : rated_) {
+    if (!overloaded(branch)) continue;
     const int from = network.from(branch);
     Island& island = islands_[topology.island(from)];
-    if (island.lost || topology.is_open(branch)) continue;
-    const bool seen = observed[from] && observed[network.to(branch)];
-    island.has_hidden |= !seen;
-    if (!overloaded(branch)) continue;
+    if (island.lost) continue;
     const double loading = std::abs(flow_[branch]) / network.rating[branch];
-    if (seen) {
+    if (observed[from] && observed[network.to(branch)]) {
       island.congested = true;
     } else if (loading > highest + kSameLoading) {
       highest = loading;

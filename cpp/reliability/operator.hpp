@@ -4,8 +4,7 @@
 #include <functional>
 #include <span>
 
-#include "reliability/shedding.hpp"
-#include "reliability/topology.hpp"
+#include "reliability/relief.hpp"
 
 namespace pmukit::reliability {
 
@@ -18,12 +17,13 @@ struct Response {
 };
 
 // Most states need no solver. Moves in merit order are optimal if no branch limit binds, so they
-// are tried first. Only an island where they overload a branch that the operator sees is sent on.
+// are tried first. An island where they overload a branch that the operator sees goes to `Relief`,
+// and to the solver only if that gives up.
 class Operator {
  public:
   using Solve = std::function<std::shared_ptr<const SheddingAnswer>(const SheddingProblem&)>;
 
-  Operator(const System& system, Solve solve);
+  Operator(const System& system, int most_limits, Solve solve);
 
   void set_failed_units(std::span<const int> units);
   // Whether the base dispatch still balances every island and overloads nothing.
@@ -35,24 +35,24 @@ class Operator {
     double surplus = 0, load = 0, shed = 0;
     std::array<double, kMoves> room{}, wanted{};
     bool lost = false;
-    bool congested = false;   // a branch that the operator sees is overloaded
-    bool has_hidden = false;  // a rated branch is out of the operator's sight
+    bool congested = false;  // a branch that the operator sees is overloaded
   };
 
   void survey(const Topology& topology, const Flags& observed);
   void move_in_merit_order(const Topology& topology, const Flags& observed);
-  bool spreading_suffices(Topology& topology, const Flags& observed, int island);
-  void solve(const Topology& topology, const Flags& observed, int island);
+  void pose(const Topology& topology, const Flags& observed, int island);
+  void relieve(Topology& topology, int island);
   int inspect(Topology& topology, const Flags& observed);
   bool overloaded(int branch) const;
   double room(int move, int bus) const { return room_[move * system_.network.buses + bus]; }
 
   const System& system_;
+  Relief relief_;
   Solve solve_;
   std::vector<int> rated_;
   std::vector<double> intact_start_, intact_room_;
   std::vector<double> start_, room_;  // the injections of this state, and how far they can move
-  std::vector<double> injection_, trial_, flow_;
+  std::vector<double> injection_, left_, flow_;
   std::vector<Island> islands_;
   SheddingProblem problem_;
 };

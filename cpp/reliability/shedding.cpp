@@ -8,7 +8,7 @@
 namespace pmukit::reliability {
 namespace {
 
-constexpr std::size_t kMostBytes = std::size_t{128} << 20;
+constexpr std::size_t kMostBytes = std::size_t{64} << 20;
 constexpr std::size_t kEntryBytes = 160;  // the map's node and the answer itself
 
 // 128 bits stand for the problem: Philox as a block cipher, keyed by each word in turn.

@@ -27,6 +27,7 @@ void System::validate() const {
   std::array<Flags, kMoves> listed;
   for (int move = 0; move < kMoves; ++move) {
     require_indices(order[move], buses, "order");
+    require_size(weight[move].size(), order[move].size(), "weights");
     listed[move].resize(buses);
     for (int bus : order[move]) require(!listed[move][bus]++, "an order lists a bus twice");
   }

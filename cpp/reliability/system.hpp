@@ -31,6 +31,7 @@ struct System {
   std::vector<int> unit_bus;
   std::vector<double> output, least, most;     // of each unit
   std::array<std::vector<int>, kMoves> order;  // the buses open to each move, first choice first
+  std::array<std::vector<double>, kMoves> weight;  // of moving 1 MW; it rises along each order
 
   int units() const { return static_cast<int>(unit_bus.size()); }
   void validate() const;

@@ -58,10 +58,13 @@ void Topology::find_islands() {
 
 void Topology::flows(std::span<const double> injection, std::span<const int> wanted,
                      std::span<double> flow) {
-  if (wanted.empty()) return;
+  if (!wanted.empty()) solver().solve(injection, wanted, flow);
+}
+
+FlowSolver& Topology::solver() {
   if (!factorised_) solver_.factorise(is_open_);
   factorised_ = true;
-  solver_.solve(injection, wanted, flow);
+  return solver_;
 }
 
 void Topology::observe(const Channels& channels, const Flags& down, Flags& observed) {

@@ -39,11 +39,15 @@ class Topology {
   int island(int bus) const { return island_[bus]; }
   void flows(std::span<const double> injection, std::span<const int> wanted,
              std::span<double> flow);
+  void sensitivities(int branch, std::span<double> by_bus) {
+    solver().sensitivities(branch, by_bus);
+  }
   // `down` flags the buses whose devices have failed.
   void observe(const Channels& channels, const Flags& down, Flags& observed);
 
  private:
   void find_islands();
+  FlowSolver& solver();
 
   const Network& network_;
   const ObservationRule& rule_;

@@ -13,10 +13,12 @@ class Assessment:
         unit_bus: Indices,
         units: Sequence[Floats],
         orders: Sequence[Indices],
+        weights: Sequence[Floats],
         unavailability: Floats,
         elimination: Indices,
         rule: int,
         zero_injection: Indices,
+        most_limits: int,
         /,
     ) -> None: ...
     def sums(

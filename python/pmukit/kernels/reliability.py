@@ -1,5 +1,6 @@
 """The load that is lost in random states of a grid, given what the operator can observe."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -58,9 +59,15 @@ class DcSystem:
     shed_order: Indices
 
 
+def move_weights(order: Indices) -> Floats:
+    """Rising weights from 1 to 2, at irrational steps so that no mix of moves ties with another."""
+    return 1 + np.sqrt((np.arange(len(order)) + np.pi) / (len(order) + np.pi))
+
+
 class Assessment:
     """Draws and analyses states. It settles most of them itself, and asks `solver` for the rest.
 
+    The rest are those with more than `most_limits` branch limits in play, or in numerical doubt.
     The components are the units, then the branches, then the device of each bus. Of
     `observability`, the rule and the zero-injection buses count. Results that come as *sums* have
     a row per placement: the weight of the states that lose load, and the weighted sums of the MW
@@ -73,7 +80,10 @@ class Assessment:
         unavailability: ArrayLike,
         observability: Observability,
         solver: SheddingSolver,
+        *,
+        most_limits: int = 200,
     ) -> None:
+        self.most_limits = as_count(most_limits, "most_limits", most=1000)
         self.system, self.observability, self.solver = system, observability, solver
         self.unavailability = as_floats(unavailability, "unavailability").copy()
         network = system.network
@@ -88,14 +98,17 @@ class Assessment:
             as_indices(system.unit_bus, "unit_bus"),
             [as_floats(values, "the units' outputs") for values in units],
             [as_indices(order, "order") for order in orders],
+            [move_weights(order) for order in orders],
             self.unavailability,
             _elimination_order(network.n_buses, ends),
             RULES.index(observability.rule),
             observability.zero_injection.nonzero()[0].astype(np.int32),
+            self.most_limits,
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Assessment, (self.system, self.unavailability, self.observability, self.solver)
+        build = functools.partial(Assessment, most_limits=self.most_limits)
+        return build, (self.system, self.unavailability, self.observability, self.solver)
 
     @property
     def solved(self) -> int:

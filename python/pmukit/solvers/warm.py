@@ -12,6 +12,7 @@ from pmukit.solvers.model import Model
 
 _Status = highspy.HighsModelStatus
 _DEVEX = 1  # exact steepest-edge weights take longer to set up than a warm solve takes to finish
+_NO_REDUCED_COST = 1e-9
 
 
 class WarmLp:
@@ -44,6 +45,16 @@ class WarmLp:
 
     def set_cost(self, cost: Floats) -> None:
         self._highs.changeColsCost(len(self._columns), self._columns, cost)
+
+    def keep_optimal(self) -> None:
+        """Leaves only the optimal solutions of the last solve, for another cost to choose among.
+
+        It fixes each variable that has a reduced cost, which suffices if all rows are equations.
+        """
+        solution = self._highs.getSolution()
+        held = self._columns[np.abs(solution.col_dual) > _NO_REDUCED_COST]
+        values = np.array(solution.col_value)[held]
+        self._highs.changeColsBounds(len(held), held, values, values)
 
     def solve(self) -> Floats | None:
         """An optimal solution, or None if there is no feasible one."""

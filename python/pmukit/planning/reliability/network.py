@@ -38,7 +38,7 @@ class FlowLp:
         rows = [[adds, eye_array(n), None, -leaves, None], [None, None, leaves.T, drop, eye_array(m)]]
         target = np.concatenate([np.zeros(n), network.shift])
         self._moves, self._rest = k, np.zeros(2 * n + 2 * m)
-        self._free = np.full(n, np.inf)
+        self._network = network
         self._lp = WarmLp(
             Model(
                 cost=np.zeros(k + len(self._rest)),
@@ -49,9 +49,8 @@ class FlowLp:
             )
         )
         # The DC power flow of the intact grid, with one slack bus in each island.
-        slack = np.zeros(n, bool)
-        slack[np.unique(Graph(n, network.ends).islands(), return_index=True)[1]] = True
         no_branch = np.zeros(m, bool)
+        slack = self._references(~no_branch)
         self._power_flow = WarmLp.basis(
             np.concatenate([np.zeros(k + n, bool), ~slack, ~no_branch, no_branch]),
             np.concatenate([slack, no_branch]),
@@ -63,9 +62,9 @@ class FlowLp:
 
     def set_state(self, room: Floats, injection: Floats, limit: Floats, closed: Mask) -> None:
         """Each move lies between 0 and its `room`, on top of the fixed `injection`."""
-        spread = np.concatenate(
-            [self._free, np.where(closed, limit, 0.0), np.where(closed, 0.0, np.inf)]
-        )
+        angle = np.where(self._references(closed), 0.0, np.inf)
+        flow, gap = np.where(closed, limit, 0.0), np.where(closed, 0.0, np.inf)
+        spread = np.concatenate([angle, flow, gap])
         self._lp.set_bounds(
             np.concatenate([np.zeros(self._moves), injection, -spread]),
             np.concatenate([room, injection, spread]),
@@ -78,3 +77,12 @@ class FlowLp:
         """The cheapest moves, or None if no moves will do."""
         solution = self._lp.solve()
         return None if solution is None else solution[: self._moves]
+
+    def keep_optimal(self) -> None:
+        """Confines later solves of this state to the moves that were cheapest in the last one."""
+        self._lp.keep_optimal()
+
+    def _references(self, closed: Mask) -> Mask:
+        """Flags the first bus of each island."""
+        islands = Graph(self._network.n_buses, self._network.ends[closed]).islands()
+        return np.diff(np.maximum.accumulate(islands), prepend=-1) > 0

@@ -6,13 +6,10 @@ from typing import Any
 import numpy as np
 
 from pmukit._arrays import Floats, Indices, Mask
-from pmukit.errors import NumericalError
-from pmukit.kernels.reliability import DcSystem
+from pmukit.kernels.reliability import DcSystem, move_weights
 from pmukit.planning.reliability.network import FlowLp, Moves
 
-# Shedding 1 MW weighs as much as moving this many. The first price nearly always gives the least
-# shedding; where it does not, the next ones are tried.
-_PRICES = (1e3, 1e5, 1e7, 1e9)
+_SHED_PRICE = 1e3  # shedding 1 MW weighs as much as moving about this many
 _SAME_MW = 1e-6
 
 
@@ -54,26 +51,22 @@ class Shedding:
         return self._shed(moved), injection + change
 
     def _best_moves(self, lp: FlowLp, least: float) -> Floats | None:
-        fewest = None
-        for price in _PRICES:
-            lp.set_cost(self._weights + price * self._sheds)
-            lp.restart()
-            moved = lp.solve()
-            if moved is None or self._shed(moved) <= least + _SAME_MW:
-                return moved
-            if fewest is None:
-                lp.set_cost(self._sheds)
-                if (fewest := lp.solve()) is None:
-                    raise NumericalError("the load-shedding programme lost its feasible point")
-                least = self._shed(fewest)
-                if self._shed(moved) <= least + _SAME_MW:
-                    return moved
-        return fewest
+        # A high price on shedding nearly always meets both aims in one solve.
+        lp.set_cost(self._weights + _SHED_PRICE * self._sheds)
+        lp.restart()
+        moved = lp.solve()
+        if moved is None or self._shed(moved) <= least + _SAME_MW:
+            return moved
+        lp.set_cost(self._sheds)
+        fewest = lp.solve()
+        if fewest is None or self._shed(moved) <= self._shed(fewest) + _SAME_MW:
+            return moved
+        lp.keep_optimal()
+        lp.set_cost(self._weights)
+        moved = lp.solve()
+        return fewest if moved is None else moved
 
     def _shed(self, moved: Floats) -> float:
         return float((moved * self._sheds).sum())
 
 
-def move_weights(order: Indices) -> Floats:
-    """Rising weights from 1 to 2, at irrational steps so that no mix of moves ties with another."""
-    return 1 + np.sqrt((np.arange(len(order)) + np.pi) / (len(order) + np.pi))

@@ -99,7 +99,7 @@ def _shared_evenly(output: Floats, offer: Offer) -> Floats:
     prices = offer.costs.marginal(np.linspace(offer.least, offer.most, 9, axis=1))
     traits = np.column_stack([offer.bus, offer.least, offer.most, prices])
     kind = np.unique(traits, axis=0, return_inverse=True)[1].ravel()
-    return (np.bincount(kind, output) / np.bincount(kind))[kind].clip(offer.least, offer.most)
+    return (np.bincount(kind, output) / np.bincount(kind))[kind].clip(None, offer.most)
 
 
 def _order(chosen: Mask, *keys: Floats) -> Indices:

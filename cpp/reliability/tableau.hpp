@@ -1,0 +1,44 @@
+// A dense dual simplex for programmes with many bounded variables and a few rows, added one by one.
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace pmukit::reliability {
+
+class Tableau {
+ public:
+  enum class Status { optimal, infeasible, doubtful };
+
+  // Variable j lies in [0, room[j]] and starts at 0. It minimises `cost`, which must be positive,
+  // and keeps track of a second cost.
+  void reset(std::span<const double> room, std::span<const double> cost,
+             std::span<const double> second_cost);
+  // Keeps within [-limit, limit] a linear function of the variables that is `value` at present.
+  void add_row(std::span<const double> coefficients, double value, double limit);
+  Status solve();
+
+  int rows() const { return static_cast<int>(basic_.size()); }
+  double value(int variable) const { return variables_[variable].value; }
+  // No feasible point has a second cost that is lower by more than this.
+  double second_gap() const;
+
+ private:
+  struct Variable {
+    double value, lower, upper;
+  };
+
+  double* row(int index) { return entries_.data() + (index + kCosts) * columns_.size(); }
+  // The step that takes a column's variable from the bound it rests on to the other one.
+  double reach(int column) const;
+  void shift(int column, double step);
+  void pivot(int index, int column);
+
+  static constexpr int kCosts = 2;
+  std::vector<Variable> variables_;   // the given ones, then one for each row
+  std::vector<int> columns_, basic_;  // the variable of each column, and of each row
+  std::vector<double> entries_;       // how the two costs and each row change with each column
+  std::vector<std::pair<double, int>> ratios_;
+};
+
+}  // namespace pmukit::reliability
