@@ -90,7 +90,9 @@ def test_plan(record, name, outages):
     start = time.perf_counter()
     plan = pmukit.plan("reliability", pmukit.load(name), outages=outages)
     figures = {"placements": plan.placements_tried, "points": len(plan.points)}
-    record("Reliability fronts, default options", name, seconds=time.perf_counter() - start, **figures)
+    record(
+        "Reliability fronts, default options", name, seconds=time.perf_counter() - start, **figures
+    )
     assert plan.points[-1].edns < plan.points[0].edns
 
 

@@ -29,7 +29,9 @@ def objectives(points):
 def listed_front():
     """The exact front of case9 with perfect devices, from 512 separate evaluations."""
     subsets = [s for k in range(10) for s in itertools.combinations(range(1, 10), k)]
-    pairs = objectives(evaluate("case9", s, pmu_unavailability=0) for s in subsets).round(12)
+    pairs = objectives(
+        evaluate("case9", s, pmu_unavailability=0, threads=1) for s in subsets
+    ).round(12)
     distinct = np.unique(pairs, axis=0)
     return np.array([pair for pair in distinct if (distinct <= pair).all(axis=1).sum() == 1])
 

@@ -138,7 +138,9 @@ class Assessment:
         failed[np.arange(count).repeat(np.diff(starts)), components] = True
         return failed
 
-    def losses(self, placement: Sensors, failed: ArrayLike, *, threads: int | None = None) -> Floats:
+    def losses(
+        self, placement: Sensors, failed: ArrayLike, *, threads: int | None = None
+    ) -> Floats:
         """The MW lost in each of the given states."""
         flags = as_mask(failed, "failed", (None, len(self.unavailability)))
         starts = np.concatenate([[0], flags.sum(axis=1).cumsum()])

@@ -69,7 +69,9 @@ def _cheapest(
     reach = np.where(curved, (offer.most - least) / 2, 0)
     while True:
         window = centre[:, None] + reach[:, None] * np.linspace(-1, 1, pieces - 1)
-        points = np.column_stack([least, window.clip(least[:, None], offer.most[:, None]), offer.most])
+        points = np.column_stack(
+            [least, window.clip(least[:, None], offer.most[:, None]), offer.most]
+        )
         middles = (points[:, 1:] + points[:, :-1]) / 2
         tie = _TIE * np.sign(middles - offer.stored[:, None]) * ~curved[:, None]
         # A cost that bends the wrong way is filled from its low end all the same.

@@ -35,7 +35,10 @@ class FlowLp:
         )
         adds = csr_array((moves.sign, (moves.bus, np.arange(k))), shape=(n, k))
         drop = diags_array(-network.reactance, shape=(m, m))
-        rows = [[adds, eye_array(n), None, -leaves, None], [None, None, leaves.T, drop, eye_array(m)]]
+        rows = [
+            [adds, eye_array(n), None, -leaves, None],
+            [None, None, leaves.T, drop, eye_array(m)],
+        ]
         target = np.concatenate([np.zeros(n), network.shift])
         self._moves, self._rest = k, np.zeros(2 * n + 2 * m)
         self._network = network

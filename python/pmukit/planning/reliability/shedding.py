@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pmukit._arrays import Floats, Indices, Mask
+from pmukit._arrays import Floats, Mask
 from pmukit.kernels.reliability import DcSystem, move_weights
 from pmukit.planning.reliability.network import FlowLp, Moves
 
@@ -68,5 +68,3 @@ class Shedding:
 
     def _shed(self, moved: Floats) -> float:
         return float((moved * self._sheds).sum())
-
-

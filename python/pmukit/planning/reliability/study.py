@@ -34,7 +34,6 @@ _QUICK_TO_ENUMERATE, _MOST_IN_ALL, _MOST_OF_GRID, _MOST_DEVICES = 21, 28, 22, 12
 _DEFAULT_SAMPLES = ((200, 100_000), (1_000, 10_000), (np.inf, 1_000))  # up to so many buses
 
 
-
 class Study:
     def __init__(
         self,
@@ -123,7 +122,9 @@ class Study:
             rates = {kind: np.full(count, DEFAULT_RATES[kind]) for kind, count in counts.items()}
             self.notes.append(
                 "No outage data were given, so default rates apply: an unavailability of "
-                "{generator} for each generator and {branch} for each branch.".format(**DEFAULT_RATES)
+                "{generator} for each generator and {branch} for each branch.".format(
+                    **DEFAULT_RATES
+                )
             )
         else:
             rates = read_outages(self._grid, outages)

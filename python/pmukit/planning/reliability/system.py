@@ -64,7 +64,9 @@ def _build(grid: Grid, data: Electrical) -> tuple[DcSystem, tuple[str, ...]]:
 def _network(grid: Grid, data: Electrical) -> tuple[DcNetwork, list[str]]:
     branches, notes = data.branches, []
     if (bad := ~(branches.rating >= 0)).any():
-        raise InputError(f"{grid.name}: branch {name_some(branches.row[bad])} has a negative rating")
+        raise InputError(
+            f"{grid.name}: branch {name_some(branches.row[bad])} has a negative rating"
+        )
     if (jumpers := branches.x == 0).any():
         rows = name_some(branches.row[jumpers])
         notes.append(f"Branch {rows} has no reactance; {_JUMPER:g} p.u. stands in for it.")
