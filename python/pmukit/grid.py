@@ -1,7 +1,7 @@
 """The grid: buses under the user's own identifiers, the circuits between them, and their data."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -28,6 +28,7 @@ class Grid:
     is_zero_injection: Mask
     is_site: Mask  # False where no PMU can go, such as a transformer's star point
     electrical: Electrical | None  # None for a topology-only grid
+    merged: tuple[tuple[BusId, BusId], ...]  # (bus, the one in `bus_ids` that a switch makes it)
 
     def __init__(
         self,
@@ -38,6 +39,7 @@ class Grid:
         is_site: ArrayLike | None = None,
         electrical: Electrical | None = None,
         name: str = "grid",
+        merged: Mapping[BusId, BusId] | Iterable[tuple[BusId, BusId]] = (),
     ) -> None:
         ids = tuple(bus_ids.tolist() if isinstance(bus_ids, np.ndarray) else bus_ids)
         if not set(map(type, ids)) <= {int, str}:
@@ -54,7 +56,15 @@ class Grid:
         zero = np.zeros(n, bool) if is_zero_injection is None else is_zero_injection
         has_branch = np.bincount(ends.ravel(), minlength=n) > 0
         sites = np.ones(n, bool) if is_site is None else is_site
+        joined = dict(merged)
+        if joined and (joined.keys() & set(ids) or set(joined.values()) - set(ids)):
+            raise InputError("merged must lead from further identifiers to buses of the grid")
+        if electrical is not None:
+            sizes = len(electrical.buses.kind), len(electrical.branches.row)
+            if sizes != (n, len(ends)):
+                raise InputError("the electrical data are those of other buses or circuits")
         self.__dict__.update(
+            merged=tuple(joined.items()),
             name=name,
             bus_ids=ids,
             circuits=frozen(ends),
@@ -64,6 +74,9 @@ class Grid:
         )
 
     def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Grid is immutable")
+
+    def __delattr__(self, name: str) -> None:
         raise AttributeError("a Grid is immutable")
 
     def __getstate__(self) -> dict[str, Any]:
@@ -90,6 +103,8 @@ class Grid:
 
     def find(self, bus: object) -> int | None:
         """The position of a bus, given by its identifier or by that identifier as text."""
+        if isinstance(bus, tuple):  # a NetworkX node, which the grid knows by its text
+            bus = str(bus)
         if isinstance(bus, bool | np.bool_) or not isinstance(bus, int | float | str | np.number):
             return None
         found = self._position.get(bus)
@@ -114,11 +129,13 @@ class Grid:
 
     @cached_property
     def _position(self) -> dict[object, int]:
-        return {bus: position for position, bus in enumerate(self.bus_ids)}
+        found: dict[object, int] = {bus: position for position, bus in enumerate(self.bus_ids)}
+        found.update((bus, found[kept]) for bus, kept in self.merged)
+        return found
 
     @cached_property
     def _position_of_text(self) -> dict[str, int]:
-        return {str(bus): position for position, bus in enumerate(self.bus_ids)}
+        return {str(bus): position for bus, position in self._position.items()}
 
 
 def _plain_id(bus: object) -> BusId:

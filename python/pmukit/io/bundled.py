@@ -7,7 +7,8 @@ import numpy as np
 
 from pmukit import _core
 from pmukit.grid import Grid
-from pmukit.io.case import Case, grid_from_case
+from pmukit.io.assembly import grid_from_case
+from pmukit.io.case import Case
 
 # Beside the compiled module, which an editable install keeps apart from the Python sources.
 _FOLDER = Path(_core.__file__).parent / "cases"

@@ -89,11 +89,12 @@ def _from_file(grid: Grid, path: PathLike) -> Indices:
     except NoHeaderError:
         entries = _bare_list(grid, text.content, path)
     first: dict[int, int] = {}
+    merged = set(_merged_positions(grid).tolist())
     for line, position in entries:
-        if position in first:
+        if position in first and position not in merged:
             cause = f"duplicate bus {grid.bus_ids[position]}, first on line {first[position]}"
             raise InputError(cause, path=path, line=line)
-        first[position] = line
+        first.setdefault(position, line)
     return np.array(list(first), np.int32)
 
 
@@ -111,8 +112,16 @@ def _bare_list(grid: Grid, content: str, path: PathLike) -> list[tuple[int, int]
     return entries
 
 
+def _merged_positions(grid: Grid) -> Indices:
+    """The buses with several names, which a list may therefore hold more than once."""
+    return grid.positions(kept for _, kept in grid.merged)
+
+
 def _distinct(grid: Grid, found: Any) -> Indices:
     positions = np.asarray(found, np.int32)
-    if (twice := np.flatnonzero(np.bincount(positions) > 1)).size:
+    repeated = np.flatnonzero(np.bincount(positions) > 1)
+    if not repeated.size:
+        return positions
+    if (twice := np.setdiff1d(repeated, _merged_positions(grid))).size:
         raise InputError(f"duplicate bus {name_some(grid.ids(twice))} in the list")
-    return positions
+    return positions[np.sort(np.unique(positions, return_index=True)[1])]

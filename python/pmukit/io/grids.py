@@ -1,19 +1,118 @@
+"""`load`: tells what a source is, and hands it to its reader. Readers are imported on use."""
+
+import difflib
+import os
+import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from pmukit.errors import InputError
 from pmukit.grid import Grid
+from pmukit.io.assembly import grid_from_case
 from pmukit.io.bundled import bundled_names, load_bundled
+from pmukit.io.case import Case
+from pmukit.io.documents import parse_json
+from pmukit.io.text import PathLike, decode, is_file, read_text
+
+_TABLES = (".csv", ".tsv", ".edges", ".edgelist", ".xlsx", ".xls", ".ods")
+# For a file whose name does not tell: how each format starts.
+_SIGNS = {
+    ".graphml": r"<(\w+:)?graphml\b",
+    ".xml": r"\A\s*<",
+    ".json": r"\A\s*\{",
+    ".cdf": r"(?m)^BUS DATA FOLLOWS",
+    ".m": r"(?m)^[ \t]*(function\b|\w+\.(baseMVA|version|bus)\s*=)",
+    ".raw": r"(?i)END OF BUS DATA",
+}
 
 
 def load(source: Any) -> Grid:
+    """A grid from a bundled name such as "case118", a file, or another tool's object.
+
+    Objects can be pandapower networks, PYPOWER dicts, NetworkX graphs, SciPy or NumPy matrices
+    and powerio networks. Whatever a grid cannot represent is refused or warned of.
+    """
     if isinstance(source, Grid):
         return source
-    if source in bundled_names():
-        return load_bundled(source)
-    if Path(source).suffix == ".m":
-        from pmukit.io.matpower import read_m
+    if not isinstance(source, str | os.PathLike):
+        return _from_object(source)
+    name, names = os.fsdecode(source), bundled_names()
+    if name in names and not is_file(name):
+        return load_bundled(name)
+    if not os.path.exists(name):
+        close = difflib.get_close_matches(Path(name).stem.lower()[:100], names, 1)
+        hint = f"did you mean {close[0]}? " if close else ""
+        cause = f"no such file or bundled case; {hint}the bundled ones are {', '.join(names)}"
+        raise InputError(cause, path=name)
+    return _from_file(name)
 
-        return read_m(source)
-    from pmukit.io.graphml import read_graphml
 
-    return read_graphml(source)
+def _from_file(path: str) -> Grid:
+    from pmukit.io import edges, graphml, mat, matpower, powerio
+
+    readers = {".m": matpower.read_m, ".mat": mat.read_mat, ".graphml": graphml.read_graphml}
+    readers |= {".json": _from_json, **dict.fromkeys(_TABLES, edges.read_edge_list)}
+    suffix = Path(path).suffix.lower()
+    if suffix in (".py", ".p", ".pkl", ".pickle"):
+        cause = "reading this would run its code; load it in Python and pass on the result"
+        raise InputError(cause, path=path)
+    if not os.path.isdir(path) and suffix not in (*readers, *powerio.SUFFIXES):
+        suffix = _guess_suffix(path)
+    if suffix in readers and not os.path.isdir(path):
+        return readers[suffix](path)
+    return powerio.read_with_powerio(path, suffix=suffix)
+
+
+def _guess_suffix(path: str) -> str:
+    if not os.path.isfile(path):  # a pipe can be read only once
+        raise InputError("not a regular file, and its name does not tell its format", path=path)
+    try:
+        with open(path, "rb") as file:
+            # Dropping the zeros makes the signs visible in UTF-16 too.
+            start = file.read(2**16).replace(b"\0", b"").lstrip(b"\xff\xfe")
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror}", path=path) from error
+    text = decode(start, path).content
+    return next((suffix for suffix, sign in _SIGNS.items() if re.search(sign, text)), ".csv")
+
+
+def _from_json(path: PathLike) -> Grid:
+    from pmukit.io import pandapower, powerio
+
+    content, name = parse_json(read_text(path).content, path), Path(path).stem
+    if not isinstance(content, dict) or str(content.get("format")).startswith("pmukit."):
+        raise InputError("this JSON file holds no grid", path=path)
+    if content.get("_class") == "pandapowerNet":
+        content = content.get("_object")
+        content = parse_json(content, path) if isinstance(content, str) else content
+        if not isinstance(content, dict):
+            raise InputError("the pandapower network has no tables", path=path)
+        return pandapower.grid_from_pandapower(content, name, path)
+    if isinstance(content.get("bus"), dict) and "_class" in content["bus"]:  # early pandapower 2
+        return pandapower.grid_from_pandapower(content, name, path)
+    if isinstance(content.get("bus"), list) and "baseMVA" in content:
+        return grid_from_case(Case(tables=content, name=name, path=path))
+    return powerio.read_with_powerio(path, suffix=".json")
+
+
+def _from_object(source: Any) -> Grid:
+    from pmukit.io import graphs, pandapower, powerio
+
+    packages = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
+    if isinstance(source, Mapping) and hasattr(source.get("bus"), "columns"):
+        return pandapower.grid_from_pandapower(source, str(source.get("name") or "network"))
+    if "networkx" in packages and hasattr(source, "is_directed"):
+        return graphs.grid_from_networkx(source)
+    if "powerio" in packages:
+        return powerio.grid_from_powerio(source)
+    if isinstance(source, np.ndarray) or hasattr(source, "tocoo"):
+        return graphs.grid_from_matrix(source)
+    if isinstance(source, Mapping):
+        return grid_from_case(Case(tables=source, name="case"))
+    raise InputError(
+        f"cannot load a {type(source).__name__}: give a bundled name, a path, a pandapower "
+        "network, a PYPOWER dict, a NetworkX graph or a square matrix"
+    )

@@ -7,7 +7,8 @@ from typing import Any
 
 from pmukit.errors import InputError
 from pmukit.grid import Grid
-from pmukit.io.case import WIDTHS, Case, grid_from_case
+from pmukit.io.assembly import grid_from_case
+from pmukit.io.case import WIDTHS, Case
 from pmukit.io.matlab.interpreter import Interpreter
 from pmukit.io.matlab.statements import parse
 from pmukit.io.matlab.syntax import Refusal
@@ -59,7 +60,9 @@ def case_among(variables: Mapping[str, Any], path: PathLike, *, outputs: list[st
             cause = f"the function returns {outputs[0]}, which is not a case; is the file cut off?"
             raise InputError(cause, path=path)
         return variables[outputs[0]]
-    cases = [name for name, value in variables.items() if isinstance(value, dict) and "bus" in value]
+    cases = [
+        name for name, value in variables.items() if isinstance(value, dict) and "bus" in value
+    ]
     if len(cases) > 1:
         raise InputError(f"it holds several cases: {', '.join(cases)}", path=path)
     if not cases and "bus" not in variables:

@@ -14,7 +14,7 @@ from pmukit.io.numerals import decimal_marks
 from pmukit.io.rows import Row, plain_name
 from pmukit.io.text import PathLike, Text, quoted, read_text
 
-__all__ = ["NoHeaderError", "Row", "Table", "parse_table", "read_table", "split_rows"]
+__all__ = ["Row", "Table", "read_table"]
 
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN = 100  # rows
@@ -91,7 +91,7 @@ def parse_table(
         cells += [""] * (width - len(cells))
         table.append(Row(path, line, {name: cells[k] for name, k in used.items()}, decimal_mark))
     if text.guessed:
-        _warn_of_guess(table)
+        warn_of_guess(table)
     return table
 
 
@@ -111,7 +111,9 @@ def split_rows(
                 yield line, cells
             line = after + reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"a quote is not closed properly ({error})", path=path, line=line) from None
+        raise InputError(
+            f"a quote is not closed properly ({error})", path=path, line=line
+        ) from None
 
 
 def _trimmed(cell: str) -> str:
@@ -138,7 +140,9 @@ def _find_header(
                     best, best_score = _Header(delimiter, line, cells, columns), score
     wanted = ", ".join(required or dict.fromkeys(names.values()))
     if best is None:
-        cause = f"no header row names the columns {wanted}" if content.strip() else "the file is empty"
+        cause = (
+            f"no header row names the columns {wanted}" if content.strip() else "the file is empty"
+        )
         raise NoHeaderError(cause, path=path)
     if missing := [name for name in required if name not in best.columns]:
         cause = f"no column {', '.join(missing)}; the header has {name_some(best.cells)}"
@@ -158,12 +162,12 @@ def _check_header(header: _Header, path: PathLike, *, may_be_misspelt: bool) -> 
         warnings.warn(message, PmukitWarning, stacklevel=2)
 
 
-def _warn_of_guess(table: Table) -> None:
-    for row in table:
+def warn_of_guess(rows: Iterable[Row]) -> None:
+    for row in rows:
         for cell in row.cells.values():
             if not cell.isascii() and any(c.isalpha() and not c.isascii() for c in cell):
                 message = (
-                    f"{table.path}, line {row.line}: the file is not UTF-8, so {quoted(cell)} was "
+                    f"{row.path}, line {row.line}: the file is not UTF-8, so {quoted(cell)} was "
                     "read as Windows-1252; if that is wrong, save it as UTF-8"
                 )
                 warnings.warn(message, PmukitWarning, stacklevel=2)

@@ -46,7 +46,7 @@ class Topology:
         if not self.nodes:
             raise InputError("the grid has no buses", path=self.path)
         position = {bus: k for k, bus in enumerate(self.nodes)}
-        circuits, loops, unmatched = [], [], dict[tuple[BusId, BusId], int]()
+        circuits, loops, pairs, unmatched = [], [], 0, dict[tuple[BusId, BusId], int]()
         for a, b, closed, line in self._edges:
             if a not in position or b not in position:
                 cause = f"an edge ends at the unknown bus {b if a in position else a}"
@@ -57,11 +57,14 @@ class Topology:
                 loops.append(a)
             elif directed and unmatched.get((b, a)):
                 unmatched[b, a] -= 1
+                pairs += 1
             else:
                 unmatched[a, b] = unmatched.get((a, b), 0) + 1
                 circuits.append((position[a], position[b]))
         if loops:
             self.warn(f"left out a branch from bus {name_some(loops)} to itself")
+        if pairs:
+            self.warn(f"the graph is directed; {pairs} pairs of opposite edges are one branch each")
         zero, sites = np.array(list(self.nodes.values())).T
         return Grid(self.nodes, circuits, is_zero_injection=zero, is_site=sites, name=self.name)
 

@@ -20,7 +20,9 @@ from pmukit.io.matlab.syntax import (
 _SEPARATORS = (";", ",", "\n")
 _ENDS = ("end", "endif", "endfor", "endfunction")
 _UNSUPPORTED = ("while", "switch", "try", "parfor", "global", "persistent", "break", "continue")
-_COMMAND = re.compile(r"(?:return|clear|clearvars|clc|close|format|warning)\b[\w \t:]*+(?=[;,%\n]|\Z)")
+_COMMAND = re.compile(
+    r"(?:return|clear|clearvars|clc|close|format|warning)\b[\w \t:]*+(?=[;,%\n]|\Z)"
+)
 _OUTPUTS = re.compile(r"\[(?:[\w\s,~]|\.\.\..*+)*+\][ \t]*(?:\.\.\..*+\s*)?=(?!=)")
 _SIGNATURE = re.compile(r"(?:\.\.\..*\n|[^\n;,%#(])*+(?:\([^)]*+\))?")
 

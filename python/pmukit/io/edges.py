@@ -1,0 +1,70 @@
+"""Edge lists: a table with a row for each circuit."""
+
+import re
+from pathlib import Path
+
+from pmukit.errors import InputError
+from pmukit.grid import BusId, Grid
+from pmukit.io.identifiers import identifier
+from pmukit.io.numerals import readings
+from pmukit.io.rows import Row
+from pmukit.io.tables import NoHeaderError, parse_table, split_rows, warn_of_guess
+from pmukit.io.text import PathLike, Text, quoted, read_text
+from pmukit.io.topology import Topology
+
+_FROM = "from_bus frombus from_node from_id f_bus fbus bus_from bus0 source src start u node1"
+_TO = "to_bus tobus to_node to_id t_bus tbus bus_to bus2 target dst end v node2"
+_ALIASES = dict.fromkeys(_FROM.split(), "from") | dict.fromkeys(_TO.split(), "to")
+_ALIASES |= dict.fromkeys(("status", "br_status", "closed"), "in_service")
+_NEEDS_HEADER = "put a header row with the columns from and to above the branches"
+
+
+def read_edge_list(path: PathLike) -> Grid:
+    text, topology = read_text(path), Topology(Path(path).stem, path)
+    # bus1 is the second end beside PyPSA's bus0, and the first beside bus2.
+    aliases = _ALIASES | {"bus1": "to" if re.search("(?i)bus0", text.content[:9999]) else "from"}
+    rows: list[Row]
+    try:
+        rows = parse_table(
+            text, path, required=["from", "to"], optional=["in_service"], aliases=aliases
+        )
+    except NoHeaderError:
+        rows = _without_header(text, path)
+    edges = [(_bus(row, "from"), _bus(row, "to"), row) for row in rows]
+    buses = list(dict.fromkeys(bus for a, b, _ in edges for bus in (a, b)))
+    for bus in sorted(buses) if all(isinstance(bus, int) for bus in buses) else buses:
+        topology.add_node(bus, {})
+    for a, b, row in edges:
+        topology.add_edge(a, b, {"in_service": row.flag("in_service", True)}, row.line)
+    return topology.grid()
+
+
+def _bus(row: Row, column: str) -> BusId:
+    text = row.text(column)
+    if re.fullmatch(r"#[A-Z/0]+[!?]?|(?i:nan|n/a|null)", text):
+        raise row.error(f"column {column}: {quoted(text)} is not a bus")
+    # 7.0, 7,00 and 1 234 are numbers in a spreadsheet's dress; 1.10 and 007 are names.
+    if re.fullmatch(r"\d+[.,]0+|[1-9]\d{0,2}(?:[,'\u00a0\u202f ]\d{3})+", text) and readings(text):
+        return row.integer(column)
+    return identifier(text)
+
+
+def _without_header(text: Text, path: PathLike) -> list[Row]:
+    if not text.content.strip():
+        raise InputError("the file is empty, so the grid has no buses", path=path)
+    data = re.sub(r"(?m)^(?:#.*|sep=.)$|[ \t]\{.*\}$", "", text.content)  # {} is NetworkX's
+    delimiter = next((mark for mark in ";\t,|" if mark in data), " ")
+    rows = []
+    for line, cells in split_rows(data, delimiter, path):
+        if len(cells) < 2 or any(cells[2:]):
+            cause = f"expected two buses, but the row has {len(cells)} cells; {_NEEDS_HEADER}"
+            raise InputError(cause, path=path, line=line)
+        rows.append(Row(path, line, {"from": cells[0], "to": cells[1]}, lambda: None))
+    if len(rows) > 1:
+        first = set(rows[0].cells.values())
+        others = {name for row in rows[1:] for name in row.cells.values()}
+        if not first & others and not any(map(readings, first)):
+            raise rows[0].error(f"this row could be a header or a branch; {_NEEDS_HEADER}")
+    if text.guessed:
+        warn_of_guess(rows)
+    return rows

@@ -1,0 +1,122 @@
+"""The pieces of a Network, and the row of a MATPOWER table that each becomes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+
+from pmukit.grid import BusId
+
+PQ, PV, REFERENCE, ISOLATED = 1, 2, 3, 4
+
+
+@dataclass(slots=True)
+class Bus:
+    id: BusId | None  # None for a star point
+    _: KW_ONLY
+    base_kv: float
+    kind: int = PQ
+    voltage: float = 1.0
+    angle: float = 0.0
+    load: complex = 0j  # MVA
+    shunt: complex = 0j  # its admittance, as MVA at 1 p.u.
+    injects: bool = False  # even if its loads add up to nothing
+
+    def add_load(self, power: complex) -> None:
+        self.load += power
+        self.injects |= power != 0
+
+    def absorb(self, other: "Bus") -> None:
+        self.load += other.load
+        self.shunt += other.shunt
+        self.injects |= other.injects
+        if other.kind > self.kind:
+            self.kind, self.voltage, self.angle = other.kind, other.voltage, other.angle
+
+    def row(self, number: int) -> list[float]:
+        powers = self.load.real, self.load.imag, self.shunt.real, self.shunt.imag
+        return [number, self.kind, *powers, 1, self.voltage, self.angle, self.base_kv]
+
+
+@dataclass(slots=True)
+class Branch:
+    """A pi section in p.u., behind an ideal transformer at its first end."""
+
+    ends: tuple[int, int]
+    impedance: complex
+    _: KW_ONLY
+    shunts: tuple[complex, complex] = (0j, 0j)
+    tap: float = 1.0
+    shift: float = 0.0
+    rating: float = 0.0
+    closed: tuple[bool, bool] = (True, True)
+
+    def conducts(self, buses: Sequence[Bus]) -> bool:
+        return all(self.closed) and all(buses[end].kind != ISOLATED for end in self.ends)
+
+    def row(self, buses: Sequence[Bus], home: Sequence[int], base_mva: float) -> list[float]:
+        """What MATPOWER's one charging value cannot hold is added to the shunts of `buses`."""
+        ends = [home[end] for end in self.ends]
+        near, far = self.shunts
+        charging = min(near.imag, far.imag, key=abs) if near.imag * far.imag > 0 else 0.0
+        rest = [0j, 0j]
+        if self.conducts(buses):
+            kept = 0 if ends[0] == ends[1] else 1j * charging  # a loop leaves only its shunts
+            rest = [near - kept, far - kept]
+        elif self.closed == (True, False):  # open at one end, it still draws its charging
+            rest[0] = near + far / (1 + self.impedance * far)
+        elif self.closed == (False, True):
+            rest[1] = far + near / (1 + self.impedance * near)
+        buses[ends[0]].shunt += base_mva * rest[0] / self.tap**2
+        buses[ends[1]].shunt += base_mva * rest[1]
+        z, status = self.impedance, self.conducts(buses)
+        return [
+            *ends,
+            z.real,
+            z.imag,
+            2 * charging,
+            self.rating,
+            0,
+            0,
+            self.tap,
+            self.shift,
+            status,
+        ]
+
+
+@dataclass(slots=True)
+class Generator:
+    bus: int
+    power: complex  # MVA
+    _: KW_ONLY
+    in_service: bool
+    p_limits: tuple[float, float]
+    q_limits: tuple[float, float] = (-math.inf, math.inf)
+    voltage: float | None = None  # None if it holds no voltage
+    makes: int = PQ  # the kind of its bus, at least
+    cost: Sequence[float] | None = None  # a row of gencost
+
+    def control(self, bus: Bus) -> None:
+        if self.in_service and self.voltage is not None and bus.kind < self.makes:
+            bus.kind, bus.voltage = self.makes, self.voltage
+
+    def row(self, number: int, bus: Bus) -> list[float]:
+        (p_min, p_max), (q_min, q_max) = self.p_limits, self.q_limits
+        voltage = bus.voltage if self.voltage is None else self.voltage
+        p, q = self.power.real, self.power.imag
+        return [number, p, q, q_max, q_min, voltage, 0, self.in_service, p_max, p_min]
+
+
+@dataclass(slots=True)
+class DcLine:
+    ends: tuple[int, int]
+    injections: tuple[complex, complex]  # MVA into the grid
+
+    def row(self, home: Sequence[int]) -> list[float]:
+        first, second = self.injections
+        ends = [home[end] for end in self.ends]
+        return [*ends, 1, -first.real, second.real, first.imag, second.imag]
+
+
+def star_impedances(z12: complex, z23: complex, z31: complex) -> tuple[complex, complex, complex]:
+    """From the impedances between the windings of a transformer to those of its star."""
+    return (z12 + z31 - z23) / 2, (z12 + z23 - z31) / 2, (z23 + z31 - z12) / 2

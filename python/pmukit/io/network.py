@@ -1,0 +1,135 @@
+"""Collects equipment piece by piece, for the sources that are not laid out as MATPOWER's tables."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pmukit.errors import InputError, PmukitWarning
+from pmukit.grid import BusId, Grid
+from pmukit.io.assembly import grid_from_case
+from pmukit.io.case import Case
+from pmukit.io.equipment import ISOLATED, Branch, Bus, DcLine, Generator
+from pmukit.io.text import PathLike
+
+
+@dataclass
+class Network:
+    """Equipment refers to buses by their index in `buses`."""
+
+    name: str
+    path: PathLike | None
+    base_mva: float = 100.0
+    buses: list[Bus] = field(default_factory=list)
+    branches: list[Branch] = field(default_factory=list)
+    generators: list[Generator] = field(default_factory=list)
+    dc_lines: list[DcLine] = field(default_factory=list)
+    switches: list[tuple[int, int]] = field(default_factory=list)  # closed, with no impedance
+    _index: dict[object, int] = field(default_factory=dict)
+
+    def error(self, cause: str) -> InputError:
+        return InputError(cause, path=self.path)
+
+    def warn(self, message: str) -> None:
+        warnings.warn(f"{self.path or self.name}: {message}", PmukitWarning, stacklevel=2)
+
+    def add_bus(self, key: object, bus: Bus) -> None:
+        """`key` is what the source's equipment calls the bus."""
+        if key in self._index:
+            raise self.error(f"duplicate bus {key}")
+        self._index[key] = len(self.buses)
+        self.buses.append(bus)
+
+    def add_star(self, base_kv: float) -> int:
+        """The star point of a transformer. It is isolated unless a winding joins it."""
+        self.buses.append(Bus(None, base_kv=base_kv))
+        return len(self.buses) - 1
+
+    def index(self, key: object, user: str) -> int:
+        if key not in self._index:
+            raise self.error(f"{user} is at the unknown bus {key}")
+        return self._index[key]
+
+    def grid(self) -> Grid:
+        self._isolate_unused_stars()
+        ids, home = self._identifiers(), self._fuse()
+        kept = [k for k in range(len(home)) if home[k] == k]
+        branches = [branch.row(self.buses, home, self.base_mva) for branch in self.branches]
+        for generator in self.generators:
+            generator.control(self.buses[home[generator.bus]])
+        tables = {
+            "baseMVA": self.base_mva,
+            "gen": [g.row(home[g.bus], self.buses[home[g.bus]]) for g in self.generators],
+            "gencost": _padded([generator.cost for generator in self.generators]),
+            "bus": [self.buses[k].row(k) for k in kept],
+            "branch": branches,
+            "dcline": [line.row(home) for line in self.dc_lines],
+        }
+        case = Case(
+            tables=tables,
+            name=self.name,
+            path=self.path,
+            bus_ids=[ids[k] for k in kept],
+            is_site=np.array([self.buses[k].id is not None for k in kept], bool),
+            injects=np.array([self.buses[k].injects for k in kept], bool),
+            merged={ids[k]: ids[at] for k, at in enumerate(home) if at != k},
+        )
+        if case.merged:
+            self.warn(
+                f"closed switches merge {len(case.merged)} buses into others; results name each "
+                "group by its first bus, and Grid.merged lists the rest"
+            )
+        return grid_from_case(case)
+
+    def _isolate_unused_stars(self) -> None:
+        used = {end for b in self.branches if b.conducts(self.buses) for end in b.ends}
+        for k, bus in enumerate(self.buses):
+            if bus.id is None and k not in used:
+                bus.kind = ISOLATED
+
+    def _identifiers(self) -> list[BusId]:
+        """Star points are numbered on from the highest bus, or named if the buses are."""
+        given = [bus.id for bus in self.buses if bus.id is not None]
+        numbers = [bus for bus in given if isinstance(bus, int)]
+        count = range(1, len(self.buses) - len(given) + 1)
+        stars: list[BusId] = [f"star point {k}" for k in count]
+        if len(numbers) == len(given):
+            highest = max(numbers, default=0)
+            stars = [highest + k for k in count]
+        fresh = iter(stars)
+        return [next(fresh) if bus.id is None else bus.id for bus in self.buses]
+
+    def _fuse(self) -> list[int]:
+        """Moves all that is on a switched group to its first bus; returns that bus for each."""
+        home = list(range(len(self.buses)))
+
+        def root(k: int) -> int:
+            while home[k] != k:
+                home[k] = home[home[k]]
+                k = home[k]
+            return k
+
+        for ends in self.switches:
+            if all(self.buses[end].kind != ISOLATED for end in ends):
+                first, second = sorted(map(root, ends))
+                home[second] = first
+        for k, bus in enumerate(self.buses):
+            home[k] = root(k)
+            if home[k] != k:
+                self.buses[home[k]].absorb(bus)
+        return home
+
+
+def _padded(costs: Sequence[Sequence[float] | None]) -> list[list[float]]:
+    """A generator without a cost is free, unless none has one."""
+    if not any(costs):
+        return []
+    rows = [list(cost or (2, 0, 0, 1, 0)) for cost in costs]
+    width = max(map(len, rows))
+    return [row + [0.0] * (width - len(row)) for row in rows]
+
+
+def finite(value: float | None, default: float) -> float:
+    return default if value is None or not math.isfinite(value) else value
