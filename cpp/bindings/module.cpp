@@ -9,6 +9,7 @@ namespace py = pybind11;
   TOPIC(cover)               \
   TOPIC(channels)            \
   TOPIC(placement)           \
+  TOPIC(methods)             \
   TOPIC(sampling)            \
   TOPIC(reliability)         \
   TOPIC(observability)

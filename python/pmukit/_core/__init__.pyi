@@ -1,6 +1,7 @@
 from . import channels as channels
 from . import cover as cover
 from . import grid as grid
+from . import methods as methods
 from . import observability as observability
 from . import placement as placement
 from . import reliability as reliability
