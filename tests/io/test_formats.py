@@ -131,7 +131,7 @@ def test_graphml_defaults_names_and_declared_encoding(write):
         ("a.graphml", graphml(""), "no buses"),
         ("a.graphml", graphml("<hyperedge/>"), "hyperedges"),
         ("a.graphml", graphml("<node id='1'><graph/></node>"), "nested graphs"),
-        ("a.graphml", graphml("<node id='1'><data key='site'>2</data></node>"), "true or false"),
+        ("a.graphml", graphml("<node id='1'><data key='pmu_site'>2</data></node>"), "true or false"),
         ("a.csv", "a,b\n1,2\n", "a header or a branch"),
         ("a.csv", "1,1,2\n2,2,3\n", "line 1: expected two buses"),
         ("a.csv", "from,to\n1,2\n3,\n", "line 3: column to is empty"),

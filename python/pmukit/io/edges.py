@@ -52,7 +52,7 @@ def _bus(row: Row, column: str) -> BusId:
 def _without_header(text: Text, path: PathLike) -> list[Row]:
     if not text.content.strip():
         raise InputError("the file is empty, so the grid has no buses", path=path)
-    data = re.sub(r"(?m)^(?:#.*|sep=.)$|[ \t]\{.*\}$", "", text.content)  # {} is NetworkX's
+    data = re.sub(r"(?m)^(?:#.*|sep=.)$|[ \t]\{[^{\n]*\}$", "", text.content)  # {} is NetworkX's
     delimiter = next((mark for mark in ";\t,|" if mark in data), " ")
     rows = []
     for line, cells in split_rows(data, delimiter, path):

@@ -21,7 +21,12 @@ _VERSION_1 = {
 
 
 def read_m(path: PathLike) -> Grid:
-    return grid_from_case(parse_m(read_text(path).content, path))
+    text = read_text(path).content
+    case = parse_m(text, path)
+    grid = grid_from_case(case)
+    if re.search(r"=[^;]*[\w.](?<!\bend)$", _source_line(text, len(text)).partition("%")[0]):
+        case.warn("the last statement has no semicolon and no line end; is the file cut off?")
+    return grid
 
 
 def parse_m(text: str, path: PathLike) -> Case:
@@ -45,8 +50,6 @@ def parse_m(text: str, path: PathLike) -> Case:
     for table in WIDTHS:
         if len(rows.get(table, ())) and _mixes_separators(_source_line(text, rows[table][0])):
             case.warn(f"in {table}, commas separate numbers; they are not read as decimal commas")
-    if re.search(r"=.*[\w.)]$", _source_line(text, len(text)).partition("%")[0]):
-        case.warn("the last statement has no semicolon and no line end; is the file cut off?")
     return case
 
 

@@ -77,6 +77,8 @@ def parse_table(
 
     table = Table((), path, used)
     width = len(header.cells)
+    while header.delimiter == "," and not header.cells[width - 1]:
+        width -= 1  # or the decimals of 0,5 would vanish under a trailing comma
     unfinished = 0 if text.content.endswith("\n") else text.content.count("\n") + 1
     for line, cells in split_rows(text.content, header.delimiter, path, after=header.line):
         if cells == header.cells:  # repeated where sheets were pasted together

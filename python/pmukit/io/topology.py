@@ -10,7 +10,7 @@ from pmukit.grid import BusId, Grid
 from pmukit.io.rows import FLAGS
 from pmukit.io.text import PathLike, quoted
 
-NODE_FLAGS = ("zero_injection", "site")
+NODE_FLAGS = ("zero_injection", "pmu_site")
 EDGE_FLAGS = ("in_service", "status")
 
 
@@ -31,7 +31,7 @@ class Topology:
             raise InputError(f"duplicate bus {bus}", path=self.path, line=line)
         self.nodes[bus] = (
             self._flag(flags, "zero_injection", False, line),
-            self._flag(flags, "site", True, line),
+            self._flag(flags, "pmu_site", True, line),
         )
 
     def add_edge(self, a: BusId, b: BusId, flags: dict[str, Any], line: int | None = None) -> None:
