@@ -29,6 +29,7 @@ py::dict layout(const FailureModel& model) {
   arrays["keep"] = to_array(model.darts.keep);
   arrays["inverted"] = to_array(model.darts.inverted);
   arrays["outage_cuts"] = to_array(model.outage_cuts);
+  arrays["order"] = to_array(model.order);
   arrays["voltage_starts"] = to_array(model.voltages.starts);
   arrays["voltage_devices"] = to_array(model.voltages.items);
   arrays["channel_starts"] = to_array(model.channels.starts);

@@ -9,37 +9,40 @@ namespace pmukit {
 class Block {
  public:
   explicit Block(const FailureModel& model)
-      : unknown(model.graph->buses()),
+      : unknown(model.equations.empty() ? 0 : model.graph->buses()),
         open(std::max(model.corridor_tiles * kTileRows, model.corridors)),
         model_(model),
         graph_(*model.graph),
         dead_(model.device_tiles * kTileRows),
         queued_(graph_.buses()) {}
 
-  std::vector<Lanes> unknown;  // by bus
+  std::vector<Lanes> unknown;  // by bus; not needed, and empty, without equations
   std::vector<Lanes> open;     // by corridor
 
-  // Sets `open`, and `unknown` to the buses that no device sees in the `wanted` samples.
-  void see(std::uint64_t seed, std::uint64_t block, const Lanes& wanted) {
+  // Sets `open`, and calls emit(bus, those of the `wanted` samples in which no device sees it).
+  template <class Emit>
+  void see(std::uint64_t seed, std::uint64_t block, const Lanes& wanted, Emit&& emit) {
     for (int tile = 0; tile < model_.device_tiles; ++tile) {
       model_.darts.draw(seed, block, tile, &dead_[tile * kTileRows]);
     }
     open_corridors(seed, block);
     // Channels are met in order, so one tile of them at a time is enough, and stays in the cache.
     Lanes broken[kTileRows];
-    unsigned channel = 0;
-    for (int bus = 0; bus < graph_.buses(); ++bus) {
+    // Local pointers, since the compiler must assume that `emit` changes any member.
+    const Lanes *dead = dead_.data(), *lines = open.data();
+    const int *device = model_.channels.items.data(), *starts = model_.channels.starts.data();
+    const int* corridor = model_.corridor_of_channel.data();
+    for (int turn = 0, buses = graph_.buses(); turn < buses; ++turn) {
       Lanes unseen = wanted;
-      for (int device : model_.voltages[bus]) unseen = unseen & dead_[device];
-      for (int device : model_.channels[bus]) {
-        if (channel % kTileRows == 0) {
-          model_.darts.draw(seed, block, model_.device_tiles + channel / kTileRows, broken);
+      for (int own : model_.voltages[turn]) unseen = unseen & dead[own];
+      for (std::size_t k = starts[turn], end = starts[turn + 1]; k < end; ++k) {
+        if (k % kTileRows == 0) [[unlikely]] {
+          model_.darts.draw(seed, block, model_.device_tiles + static_cast<int>(k / kTileRows),
+                            broken);
         }
-        const Lanes& line = open[model_.corridor_of_channel[channel]];
-        unseen = unseen & (dead_[device] | broken[channel % kTileRows] | line);
-        ++channel;
+        unseen = unseen & (dead[device[k]] | broken[k % kTileRows] | lines[corridor[k]]);
       }
-      unknown[bus] = unseen;
+      emit(model_.order[turn], unseen);
     }
   }
 

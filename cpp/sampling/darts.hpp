@@ -11,8 +11,8 @@
 #include <span>
 #include <vector>
 
+#include "sampling/batches.hpp"
 #include "sampling/lanes.hpp"
-#include "sampling/random.hpp"
 
 namespace pmukit {
 
@@ -37,21 +37,6 @@ struct Darts {
   // Sets the 128 rows of a tile to the failures in one block of samples.
   void draw(std::uint64_t seed, std::uint64_t block, int tile, Lanes* rows) const;
 };
-
-// Sixteen counters at a time, so that the generator runs on vectors.
-inline constexpr int kBatchCalls = 16, kBatchWords = 4 * kBatchCalls;
-
-inline RandomWords address(std::uint32_t call, std::uint32_t stream, std::uint64_t block) {
-  return {call, stream, static_cast<std::uint32_t>(block), static_cast<std::uint32_t>(block >> 32)};
-}
-
-inline void fill_batch(std::uint64_t seed, std::uint64_t block, std::uint32_t stream,
-                       std::uint32_t batch, std::uint32_t* out) {
-  for (int k = 0; k < kBatchCalls; ++k) {
-    const RandomWords words = philox(seed, address(batch * kBatchCalls + k, stream, block));
-    for (int word = 0; word < 4; ++word) out[word * kBatchCalls + k] = words[word];
-  }
-}
 
 // The number of cuts that 64 random bits reach: a draw from the distribution that they describe.
 inline int pick(std::span<const std::uint64_t> cuts, std::uint32_t high, std::uint32_t low) {
@@ -78,7 +63,7 @@ inline void Darts::draw(std::uint64_t seed, std::uint64_t block, int tile, Lanes
 
   std::fill_n(rows, kTileRows, Lanes{});
   auto hit = [rows](std::uint32_t cell, std::uint64_t kept) {
-    rows[cell / kBlockSamples].words[cell / 64 % kBlockWords] |= kept << (cell % 64);
+    rows[cell / kBlockSamples].word(cell / 64 % kBlockWords) |= kept << (cell % 64);
   };
   std::uint32_t pairs[kBatchWords], lots[2 * kBatchWords];
   std::uint16_t cells[2 * kBatchWords];

@@ -10,48 +10,63 @@ namespace pmukit {
 inline constexpr int kBlockSamples = 512;
 inline constexpr int kBlockWords = kBlockSamples / 64;
 
-// Plain loops of a fixed length: each becomes one, two or four vector instructions.
-struct alignas(64) Lanes {
-  std::array<std::uint64_t, kBlockWords> words{};
+// Compilers keep a vector in registers only if the processor has its width, and 256 bits suit most.
+#ifdef __GNUC__
+using LanePart [[gnu::vector_size(32)]] = std::uint64_t;
+#else
+using LanePart = std::uint64_t;
+#endif
 
-  bool has(int lane) const { return words[lane >> 6] >> (lane & 63) & 1; }
-  void set(int lane) { words[lane >> 6] |= std::uint64_t{1} << (lane & 63); }
-  void reset(int lane) { words[lane >> 6] &= ~(std::uint64_t{1} << (lane & 63)); }
+struct alignas(64) Lanes {
+  static constexpr int kParts = kBlockSamples / 8 / sizeof(LanePart);
+  LanePart parts[kParts]{};
+
+  // A vector may be read and written through its element type.
+  std::uint64_t& word(unsigned k) { return reinterpret_cast<std::uint64_t*>(parts)[k]; }
+  std::uint64_t word(unsigned k) const { return reinterpret_cast<const std::uint64_t*>(parts)[k]; }
+
+  bool has(int lane) const { return word(lane >> 6) >> (lane & 63) & 1; }
+  void set(int lane) { word(lane >> 6) |= std::uint64_t{1} << (lane & 63); }
+  void reset(int lane) { word(lane >> 6) &= ~(std::uint64_t{1} << (lane & 63)); }
 
   bool any() const {
     std::uint64_t all = 0;
-    for (std::uint64_t word : words) all |= word;
+    for (int k = 0; k < kBlockWords; ++k) all |= word(k);
     return all != 0;
   }
 
   int count() const {
     int total = 0;
-    for (std::uint64_t word : words) total += std::popcount(word);
+    for (int k = 0; k < kBlockWords; ++k) total += std::popcount(word(k));
     return total;
   }
 };
 
-template <class Operation>
-Lanes by_word(const Lanes& a, const Lanes& b, Operation operation) {
+inline Lanes operator&(const Lanes& a, const Lanes& b) {
   Lanes result;
-  for (int k = 0; k < kBlockWords; ++k) result.words[k] = operation(a.words[k], b.words[k]);
+  for (int k = 0; k < Lanes::kParts; ++k) result.parts[k] = a.parts[k] & b.parts[k];
   return result;
 }
 
-inline Lanes operator&(const Lanes& a, const Lanes& b) {
-  return by_word(a, b, [](auto x, auto y) { return x & y; });
-}
 inline Lanes operator|(const Lanes& a, const Lanes& b) {
-  return by_word(a, b, [](auto x, auto y) { return x | y; });
-}
-inline Lanes operator^(const Lanes& a, const Lanes& b) {
-  return by_word(a, b, [](auto x, auto y) { return x ^ y; });
-}
-inline Lanes operator~(const Lanes& a) {
-  return by_word(a, a, [](auto x, auto) { return ~x; });
+  Lanes result;
+  for (int k = 0; k < Lanes::kParts; ++k) result.parts[k] = a.parts[k] | b.parts[k];
+  return result;
 }
 
-// Runs `work`, with all that it inlines, compiled for the widest vectors of this processor.
+inline Lanes operator^(const Lanes& a, const Lanes& b) {
+  Lanes result;
+  for (int k = 0; k < Lanes::kParts; ++k) result.parts[k] = a.parts[k] ^ b.parts[k];
+  return result;
+}
+
+inline Lanes operator~(const Lanes& a) {
+  Lanes result;
+  for (int k = 0; k < Lanes::kParts; ++k) result.parts[k] = ~a.parts[k];
+  return result;
+}
+
+// Runs `work`, with all that it inlines, compiled for the best instructions of this processor.
 #if defined(__x86_64__) && defined(__GNUC__)
 template <class Work>
 [[gnu::target("avx512f,avx512vl,avx512bw,avx512dq,bmi2,popcnt"),
@@ -65,7 +80,7 @@ template <class Work>
 }
 
 template <class Work>
-void with_widest_vectors(Work&& work) {
+void with_best_vectors(Work&& work) {
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2")) return work();
   const bool wide = __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw") &&
                     __builtin_cpu_supports("avx512dq");
@@ -73,7 +88,7 @@ void with_widest_vectors(Work&& work) {
 }
 #else
 template <class Work>
-void with_widest_vectors(Work&& work) {
+void with_best_vectors(Work&& work) {
   work();
 }
 #endif

@@ -26,7 +26,7 @@ void SampleMatcher::solve(Block& block) {
   for (int word = 0; word < kBlockWords; ++word) {
     for (int bus = 0; bus < equations_.size(); ++bus) {
       if (equations_.length(bus) == 0) continue;
-      for (auto bits = block.unknown[bus].words[word]; bits != 0; bits &= bits - 1) {
+      for (auto bits = block.unknown[bus].word(word); bits != 0; bits &= bits - 1) {
         unknown_[std::countr_zero(bits)].push_back(bus);
       }
     }

@@ -35,6 +35,16 @@ std::vector<int> number_corridors(const Graph& graph) {
   return corridor;
 }
 
+std::vector<int> order_of_buses(const Sensors& sensors, int buses) {
+  std::vector<std::pair<int, int>> sightings(buses);
+  for (int bus : sensors.buses) ++sightings[bus].first;
+  for (int bus : sensors.currents.items) ++sightings[bus].second;
+  std::vector<int> order(buses);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](int bus) { return sightings[bus]; });
+  return order;
+}
+
 }  // namespace
 
 FailureModel::FailureModel(std::shared_ptr<const Graph> shared_graph, Rule chosen_rule,
@@ -56,16 +66,20 @@ FailureModel::FailureModel(std::shared_ptr<const Graph> shared_graph, Rule chose
   corridor_of_arc = lines_fail ? number_corridors(*graph) : std::vector<int>(graph->arcs());
   if (lines_fail) corridors = graph->arcs() / 2;
 
-  Lists sites;
-  for (const int& bus : sensors.buses) sites.add({&bus, 1});
+  order = order_of_buses(sensors, n);
+  std::vector<int> turn(n);
+  for (int k = 0; k < n; ++k) turn[order[k]] = k;
+  Lists sites, targets = sensors.currents;
+  for (int bus : sensors.buses) sites.add({&turn[bus], 1});
+  for (int& bus : targets.items) bus = turn[bus];
   voltages = sites.transposed(n);
-  channels = sensors.currents.transposed(n);
+  channels = targets.transposed(n);
   corridor_of_channel.resize(channels.items.size());
   std::vector<double> channel_availability(channels.items.size());
   std::vector<int> next = channels.starts;
   for (int device = 0, entry = 0; device < sensors.size(); ++device) {
     for (int far : sensors.currents[device]) {
-      const int channel = next[far]++;
+      const int channel = next[turn[far]]++;
       corridor_of_channel[channel] = corridor_of_arc[graph->arc(sensors.buses[device], far)];
       channel_availability[channel] = given.currents[entry++];
     }

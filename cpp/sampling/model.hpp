@@ -27,8 +27,11 @@ struct FailureModel {
   std::vector<std::uint8_t> has_equation;  // by bus
   std::vector<int> equations;              // the buses that have one
 
-  Lists voltages;  // by bus: the devices at it
-  // By bus: the devices that measure a current towards it. An entry's position is its channel.
+  // The buses, those with like numbers of devices together, so that loops over their devices have
+  // lengths that the processor predicts. A position here is a turn.
+  std::vector<int> order;
+  Lists voltages;  // by turn: the devices at the bus
+  // By turn: the devices that measure a current towards it. An entry's position is its channel.
   Lists channels;
   // With perfect lines, all are corridor 0: one row that never fails, and no special case.
   std::vector<int> corridor_of_channel, corridor_of_arc;

@@ -5,46 +5,10 @@
 #include "runtime/parallel.hpp"
 #include "sampling/block.hpp"
 #include "sampling/matching.hpp"
+#include "sampling/tally.hpp"
 
 namespace pmukit {
 namespace {
-
-// Adds rows of bits lane by lane. Each row costs one carry-save adder on average: a level holds
-// one row back until a second arrives, and passes their carry on to the next.
-class LaneSums {
- public:
-  void add(Lanes row) {
-    int level = 0;
-    for (; rows_ >> level & 1; ++level) row = add_at(level, held_[level], row);
-    held_[level] = row;
-    ++rows_;
-  }
-
-  std::array<int, kBlockSamples> finish() {
-    std::array<int, kBlockSamples> sums{};
-    Lanes carry;
-    for (int level = 0; rows_ >> level != 0; ++level) {
-      carry = add_at(level, rows_ >> level & 1 ? held_[level] : Lanes{}, carry);
-      if (!digits_[level].any()) continue;
-      for (int half = 0; half < 2 * kBlockWords; ++half) {
-        const auto bits =
-            static_cast<std::uint32_t>(digits_[level].words[half / 2] >> half % 2 * 32);
-        for (int bit = 0; bit < 32; ++bit) sums[32 * half + bit] |= (bits >> bit & 1) << level;
-      }
-    }
-    return sums;
-  }
-
- private:
-  Lanes add_at(int level, const Lanes& a, const Lanes& b) {
-    const Lanes odd = a ^ b, carry = (a & b) | (odd & digits_[level]);
-    digits_[level] = digits_[level] ^ odd;
-    return carry;
-  }
-
-  std::array<Lanes, 28> digits_, held_;  // a graph has at most 2^26 buses
-  int rows_ = 0;
-};
 
 struct Worker {
   explicit Worker(const FailureModel& model) : block(model), counts(model.graph->buses()) {
@@ -56,18 +20,16 @@ struct Worker {
     Lanes wanted = ~Lanes{};
     for (int lane = 0; lane < from; ++lane) wanted.reset(lane);
     for (int lane = to; lane < kBlockSamples; ++lane) wanted.reset(lane);
-    block.see(seed, number, wanted);
-    block.propagate();
-    if (matcher) matcher->solve(block);
-
-    LaneSums lost;
-    std::int64_t* unobserved = counts.unobserved.data();
-    for (const Lanes& row : block.unknown) {
-      *unobserved++ += row.count();
-      lost.add(row);
+    Tally tally(counts);
+    if (block.unknown.empty()) {
+      block.see(seed, number, wanted, [&](int bus, const Lanes& row) { tally.add(bus, row); });
+    } else {
+      block.see(seed, number, wanted, [&](int bus, const Lanes& row) { block.unknown[bus] = row; });
+      block.propagate();
+      if (matcher) matcher->solve(block);
+      for (int bus = 0; const Lanes& row : block.unknown) tally.add(bus++, row);
     }
-    const auto sums = lost.finish();
-    for (int lane = from; lane < to; ++lane) ++counts.histogram[sums[lane]];
+    tally.finish(from, to);
   }
 
   Block block;
@@ -96,7 +58,7 @@ Counts sample(const FailureModel& model, std::uint64_t seed, std::int64_t first,
       const std::int64_t start = (first_block + k) * kBlockSamples;
       const auto from = static_cast<int>(std::max<std::int64_t>(first - start, 0));
       const auto to = static_cast<int>(std::min<std::int64_t>(end - start, kBlockSamples));
-      with_widest_vectors([&] { worker.run(seed, first_block + k, from, to); });
+      with_best_vectors([&] { worker.run(seed, first_block + k, from, to); });
     }
   });
 

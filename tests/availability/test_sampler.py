@@ -5,9 +5,9 @@ import threading
 
 import numpy as np
 import pytest
+
 from oracles.availability import corridors, enumerate_states
 from oracles.observability import random_model
-
 from pmukit import InputError
 from pmukit.kernels import FailureSampler, Graph, Observability, Sensors, corridors_of
 

@@ -3,9 +3,9 @@ import multiprocessing
 import socket
 
 import pytest
+
 from oracles.dask_cluster import local_cluster
 from oracles.jobs import act
-
 from pmukit import InputError
 from pmukit.planning.cluster import Cluster, WorkerLostError
 

@@ -24,7 +24,7 @@ def _opencl() -> Any:
 
 
 def find_device(wanted: str) -> Any:
-    """The first device that `wanted` fits: gpu, cpu, any (a GPU first), a number or part of a name."""
+    """The first device that fits: gpu, cpu, any (a GPU first), a number or part of a name."""
     cl, devices = _opencl(), list[Any]()
     with contextlib.suppress(cl.Error):  # no driver at all
         for platform in cl.get_platforms():
@@ -139,8 +139,8 @@ class DeviceSampler:
             "see",
             (n * _WORDS, blocks),
             [np.int64(wanted.start), np.int64(wanted.stop), n, rows, self._first_channel, corridor],
-            "voltage_starts voltage_devices channel_starts channel_devices corridor_of_channel "
-            "down unknown",
+            "order voltage_starts voltage_devices channel_starts channel_devices "
+            "corridor_of_channel down unknown",
         )
         if lengths["equations"]:
             launch(

@@ -92,22 +92,22 @@ ulong lowest(long count) {
 
 // One work-item for each (word of a bus, block). Samples `from` to `to` - 1 of the batch count.
 __kernel void see(long from, long to, int buses, int rows, int first_channel, int first_corridor,
-                  IN(int) voltage_starts, IN(int) voltage_devices, IN(int) channel_starts,
-                  IN(int) channel_devices, IN(int) corridor_of_channel, IN(ulong) down,
-                  __global ulong* unknown) {
-  const int bus = get_global_id(0) / WORDS, word = get_global_id(0) % WORDS;
+                  IN(int) order, IN(int) voltage_starts, IN(int) voltage_devices,
+                  IN(int) channel_starts, IN(int) channel_devices, IN(int) corridor_of_channel,
+                  IN(ulong) down, __global ulong* unknown) {
+  const int turn = get_global_id(0) / WORDS, word = get_global_id(0) % WORDS;
   const size_t block = get_global_id(1);
   const long start = 512 * block + 64 * word;
   down += block * rows * WORDS + word;
   ulong unseen = lowest(to - start) & ~lowest(from - start);
-  for (int k = voltage_starts[bus]; k < voltage_starts[bus + 1]; ++k) {
+  for (int k = voltage_starts[turn]; k < voltage_starts[turn + 1]; ++k) {
     unseen &= down[voltage_devices[k] * WORDS];
   }
-  for (int k = channel_starts[bus]; k < channel_starts[bus + 1]; ++k) {
+  for (int k = channel_starts[turn]; k < channel_starts[turn + 1]; ++k) {
     unseen &= down[channel_devices[k] * WORDS] | down[(first_channel + k) * WORDS] |
               down[(first_corridor + corridor_of_channel[k]) * WORDS];
   }
-  unknown[(block * buses + bus) * WORDS + word] = unseen;
+  unknown[(block * buses + order[turn]) * WORDS + word] = unseen;
 }
 
 // One work-item for each (word, block). The order of the equations does not change the outcome;
