@@ -48,3 +48,23 @@ def enumerate_states(model, buses, devices, currents, lines=None, one_out=None):
         by_bus[list(lost)] += p_lines * p_devices * p_currents
         by_count[len(lost)] += p_lines * p_devices * p_currents
     return by_bus, by_count
+
+
+def direct_apuo(model, placements, device, current, lines=None, single=False):
+    """The paper's equations 9 to 16 for each row of flags, and whether that row is admissible."""
+    pairs = corridors(model)
+    lines = np.ones(len(pairs)) if lines is None else np.asarray(lines)
+    if single:
+        odds = 1 / lines - 1
+        cases = zip(odds / odds.sum(), 1 - np.eye(len(pairs)), strict=True)
+    else:
+        cases = [(1, lines)]
+    apuo, admissible = np.zeros(len(placements)), np.ones(len(placements), bool)
+    for probability, closed in cases:
+        sees, joined = device * np.eye(model.n), np.eye(model.n)
+        for (a, b), up in zip(pairs, closed, strict=True):
+            sees[a, b] = sees[b, a] = device * current * up
+            joined[a, b] = joined[b, a] = up or not single
+        apuo += probability * (1 - placements[:, None, :] * sees).prod(axis=2).mean(axis=1)
+        admissible &= (placements @ joined).all(axis=1)
+    return apuo, admissible
