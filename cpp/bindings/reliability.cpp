@@ -1,3 +1,5 @@
+#include <future>
+
 #include "bindings/sensors.hpp"
 #include "reliability/assessment.hpp"
 
@@ -30,16 +32,28 @@ std::unique_ptr<Assessment> make(const Array<int>& ends, const std::array<Double
       ObservationRule{static_cast<Rule>(rule), to_vector(zero_injection)}, most_limits);
 }
 
-SheddingSolver calling(const py::function& solve) {
-  return [&solve](const SheddingProblem& problem) -> SheddingAnswer {
+// Runs work(solver, stop) on another thread. That leaves this one free to see Ctrl-C during a long
+// solve, which learns of it through the function that it gets as its last argument.
+template <class Work>
+Doubles with_solver(const py::function& solve, Work&& work) {
+  const auto flag = std::make_shared<std::atomic<bool>>(false);
+  const py::cpp_function cancelled([flag] { return flag->load(); });
+  const SheddingSolver solver = [&](const SheddingProblem& problem) -> SheddingAnswer {
     py::gil_scoped_acquire gil;
     const py::object answer =
         solve(to_array(problem.injection), to_array(problem.room), to_array(problem.limit),
-              to_mask(problem.closed), problem.least);
+              to_mask(problem.closed), problem.least, cancelled);
     if (answer.is_none()) return {};
     const auto [shed, injection] = answer.cast<std::pair<double, Doubles>>();
     return {true, shed, to_vector(injection)};
   };
+  return to_array(interruptible([&](Stop& stop) {
+    auto result = std::async(std::launch::async, [&] { return work(solver, stop); });
+    while (result.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
+      *flag = stop.requested();
+    }
+    return result.get();
+  }));
 }
 
 // `samples` is (seed, first, count), or None for every state of the units and branches.
@@ -49,21 +63,21 @@ Doubles sums(Assessment& self, const std::vector<SensorArrays>& arrays,
   require(!samples || std::get<2>(*samples) >= 0, "the sample count must not be negative");
   std::vector<Sensors> placements;
   for (const auto& placement : arrays) placements.push_back(to_sensors(placement, self.graph()));
-  return to_array(interruptible([&](Stop& stop) {
+  return with_solver(solve, [&](const SheddingSolver& solver, Stop& stop) {
     const StateTable states =
         samples ? std::apply(std::bind_front(&Outages::sampled, &self.outages()), *samples)
                 : self.outages().enumerated();
-    return self.sums(states, placements, calling(solve), threads, stop);
-  }));
+    return self.sums(states, placements, solver, threads, stop);
+  });
 }
 
 Doubles losses(Assessment& self, const SensorArrays& arrays, const ListArrays& failed,
                const py::function& solve, int threads) {
   const Sensors placement = to_sensors(arrays, self.graph());
   const Lists states = to_lists(failed, self.outages().components(), "states");
-  return to_array(interruptible([&](Stop& stop) {
-    return self.losses(self.outages().listed(states), placement, calling(solve), threads, stop);
-  }));
+  return with_solver(solve, [&](const SheddingSolver& solver, Stop& stop) {
+    return self.losses(self.outages().listed(states), placement, solver, threads, stop);
+  });
 }
 
 ListArrays draw(const Assessment& self, std::uint64_t seed, std::uint64_t first, int count) {

@@ -39,7 +39,7 @@ class Assessment::Worker {
  public:
   Worker(const Assessment& owner, Operator::Solve solve, Stop& stop)
       : units_(owner.system_.units()),
-        operator_(owner.system_, owner.most_limits_, std::move(solve)),
+        operator_(owner.system_, owner.most_limits_, std::move(solve), stop),
         intact_(owner.system_.network, owner.pattern_, owner.rule_),
         damaged_(intact_),
         cascade_(intact_),
@@ -61,7 +61,7 @@ class Assessment::Worker {
     Response response = respond(topology(), channels);
     tripped_ = open_;
     for (int trips = 1; response.trip >= 0; ++trips) {
-      if (trips % 16 == 0 && stop_.requested()) break;
+      if (trips % 4 == 0 && stop_.requested()) break;
       tripped_.push_back(response.trip);
       cascade_.set_open(tripped_);
       response = respond(cascade_, channels);
@@ -109,9 +109,7 @@ void Assessment::run(const StateTable& states, const std::vector<Sensors>& place
     channels.emplace_back(system_.network, branches_at_, sensors);
   }
   auto solve = [&](const SheddingProblem& problem) {
-    // After a stop the result is thrown away, and the host must not be called again.
-    return stop.requested() ? std::make_shared<const SheddingAnswer>()
-                            : memory_.answer(problem, solver);
+    return memory_.answer(problem, solver, stop);
   };
   const std::int64_t size = states.power.size(), chunks = std::min<std::int64_t>(size, kChunks);
   std::vector<std::unique_ptr<Worker>> workers(worker_count(chunks, threads));

@@ -22,9 +22,9 @@ void count_unit(const System& system, int unit, double sign, std::vector<double>
 
 }  // namespace
 
-Operator::Operator(const System& system, int most_limits, Solve solve)
+Operator::Operator(const System& system, int most_limits, Solve solve, Stop& stop)
     : system_(system),
-      relief_(system, most_limits),
+      relief_(system, most_limits, stop),
       solve_(std::move(solve)),
       intact_start_(system.network.buses),
       intact_room_(kMoves * system.network.buses),

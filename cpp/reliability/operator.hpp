@@ -23,7 +23,7 @@ class Operator {
  public:
   using Solve = std::function<std::shared_ptr<const SheddingAnswer>(const SheddingProblem&)>;
 
-  Operator(const System& system, int most_limits, Solve solve);
+  Operator(const System& system, int most_limits, Solve solve, Stop& stop);
 
   void set_failed_units(std::span<const int> units);
   // Whether the base dispatch still balances every island and overloads nothing.

@@ -10,9 +10,10 @@ constexpr double kSlackMw = 1e-7;
 
 }  // namespace
 
-Relief::Relief(const System& system, int most_limits)
+Relief::Relief(const System& system, int most_limits, Stop& stop)
     : system_(system),
       most_limits_(most_limits),
+      stop_(stop),
       flow_(system.network.branches()),
       sensitivity_(system.network.buses) {}
 
@@ -35,7 +36,7 @@ std::optional<SheddingAnswer> Relief::solve(const SheddingProblem& problem, Topo
       if (!least || !(std::abs(surplus) <= kSlackMw)) return std::nullopt;
       return answer;
     }
-    if (tableau_.rows() > most_limits_) return std::nullopt;
+    if (tableau_.rows() > most_limits_ || stop_.requested()) return std::nullopt;
     topology.sensitivities(*worst, sensitivity_);
     row_.clear();
     for (std::size_t k = 0; k < bus_.size(); ++k) row_.push_back(sign_[k] * sensitivity_[bus_[k]]);

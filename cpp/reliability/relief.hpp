@@ -13,7 +13,7 @@ namespace pmukit::reliability {
 // is left. It gives up beyond `most_limits`, and whenever it cannot vouch for its answer.
 class Relief {
  public:
-  Relief(const System& system, int most_limits);
+  Relief(const System& system, int most_limits, Stop& stop);
 
   std::optional<SheddingAnswer> solve(const SheddingProblem& problem, Topology& topology);
 
@@ -23,6 +23,7 @@ class Relief {
 
   const System& system_;
   int most_limits_;
+  Stop& stop_;
   Tableau tableau_;
   std::vector<int> bus_, limited_;
   std::vector<double> sign_, room_, cost_, sheds_, row_;  // like `bus_`, by move

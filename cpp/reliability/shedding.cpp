@@ -30,13 +30,16 @@ RandomWords digest(const SheddingProblem& problem) {
 }  // namespace
 
 std::shared_ptr<const SheddingAnswer> SheddingMemory::answer(const SheddingProblem& problem,
-                                                             const SheddingSolver& solve) {
+                                                             const SheddingSolver& solve,
+                                                             Stop& stop) {
+  if (stop.requested()) return std::make_shared<const SheddingAnswer>();
   const Digest key = digest(problem);
   {
     std::lock_guard lock(mutex_);
     if (auto found = answers_.find(key); found != answers_.end()) return found->second;
   }
   auto answer = std::make_shared<const SheddingAnswer>(solve(problem));
+  if (stop.requested()) return std::make_shared<const SheddingAnswer>();
   if (answer->feasible) {
     require_size(answer->injection.size(), problem.injection.size(), "the solver's injections");
   }

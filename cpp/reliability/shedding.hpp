@@ -8,6 +8,7 @@
 #include <mutex>
 
 #include "reliability/system.hpp"
+#include "runtime/stop.hpp"
 
 namespace pmukit::reliability {
 
@@ -32,8 +33,9 @@ using SheddingSolver = std::function<SheddingAnswer(const SheddingProblem&)>;
 // Many states and placements pose the same problem. The memory is bounded: once full, it empties.
 class SheddingMemory {
  public:
+  // Once `stop` is requested the answer means nothing.
   std::shared_ptr<const SheddingAnswer> answer(const SheddingProblem& problem,
-                                               const SheddingSolver& solve);
+                                               const SheddingSolver& solve, Stop& stop);
   // How many problems have gone to the solver.
   std::int64_t solved() const;
 

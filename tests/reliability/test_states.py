@@ -1,6 +1,8 @@
 """The analysis of single states, against worked examples and a plain SciPy version."""
 
 import pickle
+import signal
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -158,15 +160,44 @@ def test_components_fail_independently_at_their_own_rates():
     assert (assessment.draw(10, seed=3, first=90) == failed[90:100]).all()
 
 
+def test_ctrl_c_reaches_a_running_solve_and_leaves_no_false_answer_behind():
+    base, interrupting = assess(CHAIN), [True]
+
+    def solver(*problem):
+        if interrupting.pop():
+            signal.raise_signal(signal.SIGINT)
+            while not problem[-1]():
+                time.sleep(0.01)
+            return None
+        return base.solver(*problem)
+
+    assessment = Assessment(
+        base.system, base.unavailability, base.observability, solver, most_limits=0
+    )
+    first_circuit_out = [np.arange(12) == 2]
+    with pytest.raises(KeyboardInterrupt):
+        assessment.losses(at(CHAIN, [1, 4]), first_circuit_out)
+    interrupting.append(False)
+    assert assessment.losses(at(CHAIN, [1, 4]), first_circuit_out) == pytest.approx([10])
+
+
+def test_a_cancelled_solve_leaves_the_model_usable():
+    solver = assess(CHAIN).solver
+    room = np.array([50, 0, 0, 0, 30, 100, 0, 0, 0, 0, 0, 0, 0, 100, 0.0])
+    problem = np.array([100, 0, 0, -100, 0.0]), room, np.full(5, 60.0), np.arange(5) > 0, 0.0
+    assert solver(*problem, lambda: True) is None
+    assert solver(*problem, lambda: False)[0] == pytest.approx(10)
+
+
 def test_an_error_in_the_solver_reaches_the_caller():
-    def interrupted(*_):
-        raise KeyboardInterrupt
+    def failing(*_):
+        raise pmukit.SolverError
 
     base = assess(CHAIN)
     assessment = Assessment(
-        base.system, base.unavailability, base.observability, interrupted, most_limits=0
+        base.system, base.unavailability, base.observability, failing, most_limits=0
     )
-    with pytest.raises(KeyboardInterrupt):
+    with pytest.raises(pmukit.SolverError):
         assessment.sample([at(CHAIN, [1, 4])], 1000, threads=2)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from pmukit import _core
 from pmukit._arrays import Floats
+from pmukit.electrical import Branches, Generators
 from pmukit.errors import InputError, name_some
 from pmukit.grid import Grid
 from pmukit.io.tables import read_table
@@ -22,7 +23,10 @@ def read_outages(grid: Grid, source: PathLike) -> dict[str, Floats]:
     if not isinstance(source, str) and not hasattr(source, "__fspath__"):
         raise InputError(f"outages must be a file or a bundled name, not {type(source).__name__}")
     data = grid.require_electrical("outage data")
-    parts = {"generator": data.generators, "branch": data.branches}
+    parts: dict[str, Generators | Branches] = {
+        "generator": data.generators,
+        "branch": data.branches,
+    }
     if isinstance(source, str) and not is_file(source):
         source = _BUNDLED.get(source, source)
 

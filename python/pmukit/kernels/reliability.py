@@ -24,10 +24,11 @@ from pmukit.kernels.observability import RULES, Observability
 from pmukit.kernels.sensors import Sensors
 
 # Takes one island's injections, the room for each move at each bus (raise, lower and shed, end to
-# end), the limits in sight, the closed branches and the shortfall. Gives the MW shed and the new
-# injections, or None if there is no solution. It must be a pure, thread-safe function.
+# end), the limits in sight, the closed branches, the shortfall, and a function that says whether
+# to give up. Gives the MW shed and the new injections, or None if there is no solution. It must be
+# a pure, thread-safe function.
 SheddingSolver: TypeAlias = Callable[
-    [Floats, Floats, Floats, Mask, float], tuple[float, Floats] | None
+    [Floats, Floats, Floats, Mask, float, Callable[[], bool]], tuple[float, Floats] | None
 ]
 
 _MOST_IN_BATCH = 2**24

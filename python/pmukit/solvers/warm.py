@@ -1,5 +1,7 @@
 """A linear programme that is solved many times over, with other bounds and costs each time."""
 
+import contextlib
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -11,6 +13,7 @@ from pmukit.solvers.highs import load
 from pmukit.solvers.model import Model
 
 _Status = highspy.HighsModelStatus
+_NO_SOLUTION = (_Status.kInfeasible, _Status.kInterrupt)
 _DEVEX = 1  # exact steepest-edge weights take longer to set up than a warm solve takes to finish
 _NO_REDUCED_COST = 1e-9
 
@@ -56,22 +59,35 @@ class WarmLp:
         values = np.array(solution.col_value)[held]
         self._highs.changeColsBounds(len(held), held, values, values)
 
-    def solve(self) -> Floats | None:
-        """An optimal solution, or None if there is no feasible one."""
+    def solve(self, cancelled: Callable[[], bool] | None = None) -> Floats | None:
+        """An optimal solution, or None if there is no feasible one or `cancelled()` turns true."""
+        if cancelled is None:
+            return self._solve()
+
+        def poll(event: Any) -> None:
+            event.interrupt(cancelled())
+
+        with contextlib.ExitStack() as stack:
+            for hook in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
+                hook.subscribe(poll)
+                stack.callback(hook.unsubscribe, poll)
+            return self._solve()
+
+    def _solve(self) -> Floats | None:
         status = self._run()
         if status == _Status.kNotset:
             # HiGHS fixes the size of a thread's pool at its first run, and refuses another size.
             self._highs.setOptionValue("threads", 0)
             status = self._run()
         for method in ("simplex", "ipm"):
-            if status in (_Status.kOptimal, _Status.kInfeasible):
+            if status in (_Status.kOptimal, *_NO_SOLUTION):
                 break
             # The basis led to numerical trouble: start cold, which also presolves.
             self._highs.clearSolver()
             self._highs.setOptionValue("solver", method)
             status = self._run()
             self._highs.setOptionValue("solver", "choose")
-        if status == _Status.kInfeasible:
+        if status in _NO_SOLUTION:
             return None
         if status != _Status.kOptimal:
             raise SolverError(f"HiGHS ended with: {self._highs.modelStatusToString(status)}")

@@ -78,7 +78,7 @@ class Estimator:
         total = np.zeros((len(placements), 3))
         for job, sums in self._in_order(jobs, len(batches) * len(groups), on_done):
             total[groups[job % len(groups)]] += sums
-        return [_sampled_risk(*sums, count) for sums in total.tolist()]
+        return [_sampled_risk(sums, count) for sums in total.tolist()]
 
     def _enumerate(self, placements: Sequence[Sensors], on_done: OnDone | None) -> list[Risk]:
         """Mixes the exact indices of each set of devices that may be the one left working."""
@@ -128,7 +128,8 @@ def _run_job(assessment: Assessment, seed: int, threads: int, job: _Job) -> Floa
     return assessment.sample(placements, count, seed=seed, first=first, threads=threads)
 
 
-def _sampled_risk(losses: float, lost: float, squares: float, count: int) -> Risk:
+def _sampled_risk(sums: list[float], count: int) -> Risk:
+    losses, lost, squares = sums
     lolp, edns = losses / count, lost / count
     variances = lolp * (1 - lolp), max(squares / count - edns**2, 0)
     return Risk(lolp, edns, *(math.sqrt(variance / (count - 1)) for variance in variances))

@@ -1,5 +1,6 @@
 """The DC network as rows of a linear programme, for the base dispatch and for load shedding."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -76,9 +77,9 @@ class FlowLp:
     def set_cost(self, cost: Floats) -> None:
         self._lp.set_cost(np.concatenate([cost, self._rest]))
 
-    def solve(self) -> Floats | None:
+    def solve(self, cancelled: Callable[[], bool] | None = None) -> Floats | None:
         """The cheapest moves, or None if no moves will do."""
-        solution = self._lp.solve()
+        solution = self._lp.solve(cancelled)
         return None if solution is None else solution[: self._moves]
 
     def keep_optimal(self) -> None:

@@ -1,5 +1,6 @@
 """The operator's linear programme, for the states that the native screens cannot settle."""
 
+from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -36,34 +37,40 @@ class Shedding:
         return Shedding, (self._system,)
 
     def __call__(
-        self, injection: Floats, room: Floats, limit: Floats, closed: Mask, least: float
+        self,
+        injection: Floats,
+        room: Floats,
+        limit: Floats,
+        closed: Mask,
+        least: float,
+        cancelled: Callable[[], bool],
     ) -> tuple[float, Floats] | None:
         try:
             lp = self._idle.get_nowait()
         except Empty:
             lp = FlowLp(self._system.network, self._moves)
         lp.set_state(room[self._room_at], injection, limit, closed)
-        moved = self._best_moves(lp, least)
+        moved = self._best_moves(lp, least, cancelled)
         self._idle.put(lp)
         if moved is None:
             return None
         change = np.bincount(self._moves.bus, self._moves.sign * moved, len(injection))
         return self._shed(moved), injection + change
 
-    def _best_moves(self, lp: FlowLp, least: float) -> Floats | None:
+    def _best_moves(self, lp: FlowLp, least: float, cancelled: Callable[[], bool]) -> Floats | None:
         # A high price on shedding nearly always meets both aims in one solve.
         lp.set_cost(self._weights + _SHED_PRICE * self._sheds)
         lp.restart()
-        moved = lp.solve()
+        moved = lp.solve(cancelled)
         if moved is None or self._shed(moved) <= least + _SAME_MW:
             return moved
         lp.set_cost(self._sheds)
-        fewest = lp.solve()
+        fewest = lp.solve(cancelled)
         if fewest is None or self._shed(moved) <= self._shed(fewest) + _SAME_MW:
             return moved
         lp.keep_optimal()
         lp.set_cost(self._weights)
-        moved = lp.solve()
+        moved = lp.solve(cancelled)
         return fewest if moved is None else moved
 
     def _shed(self, moved: Floats) -> float:

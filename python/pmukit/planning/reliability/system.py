@@ -1,18 +1,22 @@
 """From a grid's electrical data to the DC model that the states are analysed on."""
 
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pmukit._arrays import Floats, Indices, Mask
 from pmukit.electrical import Electrical
 from pmukit.errors import InputError, name_some
 from pmukit.grid import Grid
+from pmukit.kernels import graph_of
 from pmukit.kernels.reliability import DcNetwork, DcSystem
 from pmukit.planning.reliability.costs import RunningCosts
 from pmukit.planning.reliability.dispatch import Offer, base_dispatch
 
 _JUMPER = 1e-6  # p.u., for a branch without reactance
+_RESIDUE_MW = 1e-4
 _systems: WeakKeyDictionary[Grid, tuple[DcSystem, tuple[str, ...]]] = WeakKeyDictionary()
 
 
@@ -34,7 +38,7 @@ def _build(grid: Grid, data: Electrical) -> tuple[DcSystem, tuple[str, ...]]:
     fixed = load - drawn + np.bincount(data.dc_lines.ends.ravel(), data.dc_lines.p.ravel(), n)
     offer = _offer(data, enough=10 * float(load.sum() + np.abs(fixed).sum()))
     output, dispatch_notes = base_dispatch(network, offer, load, fixed)
-    output = _shared_evenly(output, offer)
+    output = _balanced(_shared_evenly(output, offer), offer, load - fixed, graph_of(grid).islands())
 
     others = np.flatnonzero(fixed)
     bus = np.concatenate([offer.bus, others]).astype(np.int32)
@@ -104,7 +108,18 @@ def _shared_evenly(output: Floats, offer: Offer) -> Floats:
     return (np.bincount(kind, output) / np.bincount(kind))[kind].clip(None, offer.most)
 
 
-def _order(chosen: Mask, *keys: Floats) -> Indices:
+def _balanced(output: Floats, offer: Offer, demand: Floats, island: Indices) -> Floats:
+    """Spreads what the solver's tolerance left over, which would black out an unobserved grid."""
+    count, at = island.max() + 1, island[offer.bus]
+    residue = np.bincount(island, demand) - np.bincount(at, output, count)
+    residue[np.abs(residue) > _RESIDUE_MW] = 0  # a true shortage
+    room = np.where(residue[at] > 0, offer.most - output, np.maximum(output - offer.least, 0))
+    total = np.bincount(at, room, count)
+    shares = residue / np.where(total > 0, total, np.inf)
+    return np.minimum(output + room * shares[at], offer.most)
+
+
+def _order(chosen: Mask, *keys: NDArray[Any]) -> Indices:
     """The chosen buses by rising keys, then by position."""
     order = np.lexsort(keys[::-1])
     return order[chosen[order]].astype(np.int32)
