@@ -7,11 +7,11 @@ import powerio
 import pytest
 import scipy.io
 import scipy.sparse
-from oracles import matpower_files
-from oracles.grids import admittances, assert_same, voltages
 from pypower.api import case57
 
 import pmukit
+from oracles import matpower_files
+from oracles.grids import admittances, assert_same, voltages
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 EMITTED = {
@@ -99,6 +99,18 @@ def test_topologies(grid, tmp_path):
         assert counts(pmukit.load(matrix), zero_injection=zero) == (17, 11)
 
 
+@pytest.mark.parametrize(
+    "cells", ["1400,0", "1 400", "1,4E+03", "1.400", "\uff11\uff14\uff10\uff10"]
+)
+def test_edge_lists_undress_numbers(cells, write):
+    assert pmukit.load(write("a.csv", f"Von wo\nfbus;tbus\n7,0;{cells}\n")).bus_ids == (7, 1400)
+
+
+def test_one_stray_byte_does_not_spoil_the_other_names(write):
+    content = "from,to\nZürich,Genève\nGenève,".encode() + "Brügg\n".encode("cp1252")
+    assert pmukit.load(write("a.csv", content)).bus_ids == ("Zürich", "Genève", "Brügg")
+
+
 def test_stored_zeros_join_nothing():
     matrix = scipy.sparse.coo_array(([0, 1, -1, 2], ([0, 0, 0, 2], [1, 2, 2, 1])), shape=(3, 3))
     assert pmukit.load(matrix).circuits.tolist() == [[1, 2]]
@@ -131,7 +143,11 @@ def test_graphml_defaults_names_and_declared_encoding(write):
         ("a.graphml", graphml(""), "no buses"),
         ("a.graphml", graphml("<hyperedge/>"), "hyperedges"),
         ("a.graphml", graphml("<node id='1'><graph/></node>"), "nested graphs"),
-        ("a.graphml", graphml("<node id='1'><data key='pmu_site'>2</data></node>"), "true or false"),
+        (
+            "a.graphml",
+            graphml("<node id='1'><data key='pmu_site'>2</data></node>"),
+            "true or false",
+        ),
         ("a.csv", "a,b\n1,2\n", "a header or a branch"),
         ("a.csv", "1,1,2\n2,2,3\n", "line 1: expected two buses"),
         ("a.csv", "from,to\n1,2\n3,\n", "line 3: column to is empty"),

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from oracles import matpower_files
-from oracles.grids import assert_same
 
 import pmukit
+from oracles import matpower_files
+from oracles.grids import assert_same
 from pmukit.io.bundled import bundled_names
 
 

@@ -1,9 +1,9 @@
 import re
 
 import pytest
-from oracles.grids import assert_same
 
 import pmukit
+from oracles.grids import assert_same
 
 pytestmark = pytest.mark.filterwarnings("error")
 ROW = "\t3\t21\t0.5\t0.5\t0\t0\t0\t0\t0\t0\t1\t-360\t360;"

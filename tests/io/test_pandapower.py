@@ -8,9 +8,9 @@ import pandapower as pp
 import pandapower.networks as networks
 import pandas as pd
 import pytest
-from oracles.grids import voltages
 
 import pmukit
+from oracles.grids import voltages
 from pmukit.io.buses import read_buses
 
 pytestmark = pytest.mark.filterwarnings("ignore")

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import powerio
 import pytest
-from oracles.grids import admittances, assert_same
 
 import pmukit
+from oracles.grids import admittances, assert_same
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 PATH = Path(__file__).parent / "data" / "substation.raw"

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from pmukit.errors import InputError
+from pmukit.errors import InputError, name_some
 from pmukit.grid import BusId, Grid
 from pmukit.io.identifiers import identifier
 from pmukit.io.numerals import readings
@@ -16,6 +16,10 @@ _FROM = "from_bus frombus from_node from_id f_bus fbus bus_from bus0 source src 
 _TO = "to_bus tobus to_node to_id t_bus tbus bus_to bus2 target dst end v node2"
 _ALIASES = dict.fromkeys(_FROM.split(), "from") | dict.fromkeys(_TO.split(), "to")
 _ALIASES |= dict.fromkeys(("status", "br_status", "closed"), "in_service")
+# 7.0, 1 234 and 1E+03 are whole numbers in a spreadsheet's dress; 1.10, 1E3 and 007 are names.
+_DRESSED = re.compile(
+    r"\d+[.,]0+|\d{1,3}(?:[.,'\u2019\s]\d{3})+(?:[.,]0+)?|[\d.,]+[eE]\+\d+|[^\0-~]+"
+)
 _NEEDS_HEADER = "put a header row with the columns from and to above the branches"
 
 
@@ -32,7 +36,10 @@ def read_edge_list(path: PathLike) -> Grid:
         rows = _without_header(text, path)
     edges = [(_bus(row, "from"), _bus(row, "to"), row) for row in rows]
     buses = list(dict.fromkeys(bus for a, b, _ in edges for bus in (a, b)))
-    for bus in sorted(buses) if all(isinstance(bus, int) for bus in buses) else buses:
+    names = [bus for bus in buses if isinstance(bus, str)]
+    if 0 < 3 * len(names) <= len(buses):
+        topology.warn(f"most buses are numbers, but not {name_some(map(quoted, names))}")
+    for bus in buses if names else sorted(buses):
         topology.add_node(bus, {})
     for a, b, row in edges:
         topology.add_edge(a, b, {"in_service": row.flag("in_service", True)}, row.line)
@@ -43,16 +50,16 @@ def _bus(row: Row, column: str) -> BusId:
     text = row.text(column)
     if re.fullmatch(r"#[A-Z/0]+[!?]?|(?i:nan|n/a|null)", text):
         raise row.error(f"column {column}: {quoted(text)} is not a bus")
-    # 7.0, 7,00 and 1 234 are numbers in a spreadsheet's dress; 1.10 and 007 are names.
-    if re.fullmatch(r"\d+[.,]0+|[1-9]\d{0,2}(?:[,'\u00a0\u202f ]\d{3})+", text) and readings(text):
-        return row.integer(column)
+    if _DRESSED.fullmatch(text) and any(map(float.is_integer, readings(text).values())):
+        value = row.number(column)
+        return int(value) if value.is_integer() and value < 2**53 else text
     return identifier(text)
 
 
 def _without_header(text: Text, path: PathLike) -> list[Row]:
     if not text.content.strip():
         raise InputError("the file is empty, so the grid has no buses", path=path)
-    data = re.sub(r"(?m)^(?:#.*|sep=.)$|[ \t]\{[^{\n]*\}$", "", text.content)  # {} is NetworkX's
+    data = re.sub(r"(?m)^(?:#\s.*|sep=.)$|[ \t]\{[^{\n]*\}$", "", text.content)  # {} is NetworkX's
     delimiter = next((mark for mark in ";\t,|" if mark in data), " ")
     rows = []
     for line, cells in split_rows(data, delimiter, path):

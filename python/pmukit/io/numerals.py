@@ -11,6 +11,9 @@ _GROUPED = {
 }
 _NUMBER = {mark: re.compile(rf"[-+]?(?:{_PLAIN[mark]}|{_GROUPED[mark]})", re.A) for mark in ".,"}
 _LOOKALIKES = str.maketrans("\u2212\u2013\u2019\u00a0\u202f\u2009", "--'   ")
+_LOOKALIKES |= {
+    wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF1A)
+}  # full-width digits and signs
 
 
 def readings(text: str) -> dict[str, float]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from pmukit.errors import InputError
+from pmukit.grid import BusId
 from pmukit.io.documents import parse_json
 from pmukit.io.files import write_json
 from pmukit.io.text import PathLike, quoted, read_text
@@ -91,6 +92,14 @@ def _amount(content: Mapping[str, Any], key: str, default: int) -> float:
     return value
 
 
+def _bus(name: Any, where: str) -> BusId:
+    if isinstance(name, float) and name.is_integer():
+        return int(name)
+    if type(name) not in (int, str):
+        raise InputError(f"{where}: a bus is a whole number or text, not {quoted(str(name))}")
+    return name
+
+
 def _device(entry: Any, number: int) -> Device:
     where = f"device {number}"
     if not isinstance(entry, dict) or not {"bus", "currents"} <= entry.keys():
@@ -98,9 +107,7 @@ def _device(entry: Any, number: int) -> Device:
     bus, currents = entry["bus"], entry["currents"]
     if not isinstance(currents, list):
         raise InputError(f"{where}: currents must be a list of buses")
-    for name in (bus, *currents):
-        if type(name) not in (int, str):
-            raise InputError(f"{where}: a bus is a whole number or text, not {quoted(str(name))}")
+    bus, currents = _bus(bus, where), [_bus(far, where) for far in currents]
     if len({bus, *currents}) <= len(currents):
         raise InputError(f"{where}, at bus {bus}, lists a current twice or towards its own bus")
     options = {key: value for key, value in entry.items() if key not in ("bus", "currents")}

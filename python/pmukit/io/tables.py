@@ -10,7 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from pmukit.errors import InputError, PmukitWarning, name_some
-from pmukit.io.numerals import decimal_marks
+from pmukit.io.numerals import decimal_marks, readings
 from pmukit.io.rows import Row, plain_name
 from pmukit.io.text import PathLike, Text, quoted, read_text
 
@@ -167,7 +167,7 @@ def _check_header(header: _Header, path: PathLike, *, may_be_misspelt: bool) -> 
 def warn_of_guess(rows: Iterable[Row]) -> None:
     for row in rows:
         for cell in row.cells.values():
-            if not cell.isascii() and any(c.isalpha() and not c.isascii() for c in cell):
+            if not cell.isascii() and not readings(cell):
                 message = (
                     f"{row.path}, line {row.line}: the file is not UTF-8, so {quoted(cell)} was "
                     "read as Windows-1252; if that is wrong, save it as UTF-8"

@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS = {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0x100)}
 _NOT_TEXT = {
     b"PK\x03\x04": "this is a workbook or a ZIP archive; save the sheet as CSV, or unpack it",
     b"\xd0\xcf\x11\xe0": "this is a workbook; save the sheet as CSV",
@@ -106,7 +107,10 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _legacy(data: bytes) -> str:
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+    escaped = data.decode("utf-8", "surrogateescape")
+    strays = len(escaped) - len(data.decode("utf-8", "ignore"))
+    if 2 * strays < len(escaped) - len(
+        escaped.encode("ascii", "ignore")
+    ):  # UTF-8 for the most part
+        return escaped.translate({0xDC00 + byte: text for byte, text in _WINDOWS.items()})
+    return data.decode("latin-1").translate(_WINDOWS)

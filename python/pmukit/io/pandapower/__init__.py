@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
+from pmukit.errors import InputError
 from pmukit.grid import Grid
 from pmukit.io.equipment import ISOLATED, PQ, REFERENCE, Bus
 from pmukit.io.network import Network
@@ -17,7 +18,7 @@ def grid_from_pandapower(net: Mapping[str, Any], name: str, path: PathLike | Non
     network = Network(name, path)
     elements = Elements(net, network)
     try:
-        network.base_mva = float(net["sn_mva"])
+        network.base_mva = elements.constant("sn_mva")
         for bus in elements.of("bus"):
             if type(bus.index) is not int:
                 raise bus.error("its index is not a whole number")
@@ -30,7 +31,9 @@ def grid_from_pandapower(net: Mapping[str, Any], name: str, path: PathLike | Non
         return network.grid()
     except KeyError as error:
         raise network.error(f"not a network of pandapower 2 or later: no {error}") from None
-    except (ArithmeticError, TypeError) as error:
+    except InputError:
+        raise
+    except (ArithmeticError, TypeError, ValueError) as error:
         where = elements.current
         raise network.error(f"{where}: a rating is zero or a value is wrong ({error})") from None
 

@@ -34,7 +34,7 @@ def add_branches(elements: Elements, network: Network) -> None:
         network.branches.append(branch)
         extra.extend(replace(branch) for _ in range(int(parallel) - 1))
 
-    hertz = elements.net.get("f_hz", 50)
+    hertz = elements.constant("f_hz")
     for line in elements.of("line"):
         add(line, _line(line, network, hertz))
     for trafo in elements.of("trafo"):

@@ -55,6 +55,15 @@ class Elements:
         self._read: set[str] = set()
         self._steps: dict[str, dict[tuple[Any, Any], Element]] = {}
 
+    def constant(self, name: str) -> float:
+        value = self.net[name]
+        if isinstance(value, dict):  # a NumPy number, in JSON
+            value = value.get("_object")
+        number = Element("the", "network", {name: value}, self.network).number(name)
+        if not 0 < number < math.inf:
+            raise self.network.error(f"{name} must be a positive number, not {number}")
+        return number
+
     def of(self, table: str) -> Iterator[Element]:
         for element in self._rows(table):
             self.current = f"{table} {element.index}"

@@ -20,6 +20,8 @@ _FIELD = re.compile(r"""'[^']*'|"[^"]*"|/.*|[^\s,/]+""")
 
 class Raw:
     def __init__(self, text: str, network: Network) -> None:
+        if not text.strip():
+            raise network.error("the file is empty")
         self._network = network
         self._lines = text.split("\n")
         self.injecting: list[int] = []  # buses with equipment that powerio skips
