@@ -58,7 +58,8 @@ class Assignments:
     @cached_property
     def sightings(self) -> Floats:
         """What each column adds to the redundancy."""
-        return -formulate(self.request, self._run.seed, weight=0, reward=1).cover()[2]
+        rewarded = formulate(self.request, self._run.seed, reward=1).cover()[2]
+        return np.rint(self.cost - rewarded)
 
     @property
     def cover(self) -> CoverArrays:
@@ -71,7 +72,9 @@ class Assignments:
     def jacobian(self, point: Floats) -> csr_array:
         slopes = _core.methods.slopes(self.cover, point[None], 1)[0]
         starts, columns = self.rows
-        return csr_array((slopes, columns, starts), (len(self.demand), self.width), copy=True)
+        matrix = csr_array((slopes, columns, starts), (len(self.demand), self.width), copy=True)
+        matrix.sum_duplicates()
+        return matrix
 
     def merits(self, points: Floats, penalty: float) -> Floats:
         """objective @ y**2 + penalty * (residuals + overfilled slots), for each point y."""

@@ -55,7 +55,7 @@ class Contest:
             pass
         except KeyboardInterrupt:
             self.run.interrupted = True
-        if self.best is None or (self.run.remaining == 0 and not self._settled):
+        if not self._settled and (self.best is None or self.run.remaining == 0):
             self._enter(self.latest)
         self.report()
 

@@ -58,6 +58,7 @@ def _programme(contest: Contest) -> tuple[Any, list[Any]]:
     """The variables are z = 1 - y: a row's product is then one term, not 2^k of them."""
     model, scip = contest.model, pyscipopt.Model()
     absent = [scip.addVar(vtype="B") for _ in range(model.width)]
+    zero = scip.addVar(vtype="B", ub=0)
 
     def taken(columns: Any) -> Any:
         return len(columns) - pyscipopt.quicksum(absent[k] for k in columns)
@@ -71,7 +72,8 @@ def _programme(contest: Contest) -> tuple[Any, list[Any]]:
         contest.count(0)
         columns = items[first:end].tolist()
         if demand == 1 and columns:
-            scip.addCons(pyscipopt.quickprod(absent[k] for k in dict.fromkeys(columns)) == 0)
+            # SCIP's own form for a product of binaries, far faster than a general expression.
+            scip.addConsAnd([absent[k] for k in dict.fromkeys(columns)], zero)
         else:
             scip.addCons(taken(columns) >= demand)
     for first, end in itertools.pairwise(model.groups.indptr):
