@@ -3,6 +3,7 @@
 import functools
 import inspect
 import json
+import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import fields
@@ -11,6 +12,8 @@ from typing import Any, get_type_hints
 import typer
 
 from pmukit.cli.output import Outcome, Outputs, emit
+from pmukit.cli.progress import recording
+from pmukit.cli.streams import INTERRUPTED, tell, unless_closed
 from pmukit.errors import InfeasibleError, PmukitError
 
 _STYLE: dict[str, Any] = {"no_args_is_help": True, "add_completion": False}
@@ -50,18 +53,23 @@ def command(parent: typer.Typer, name: str) -> Callable[[Command], Command]:
 
 
 def _run(function: Callable[[], Outcome], outputs: Outputs) -> int:
-    warnings.showwarning = lambda message, *_, **__: typer.echo(f"warning: {message}", err=True)
+    warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
     try:
         outputs.validate()
-        outcome = function()
-        emit(outcome, outputs)
+        with recording() as history:
+            outcome = function()
+        emit(outcome, outputs, history)
+    except KeyboardInterrupt:
+        tell("interrupted")
+        return INTERRUPTED
     except PmukitError as error:
-        typer.echo(f"error: {error}", err=True)
+        tell(f"error: {error}")
         infeasible = isinstance(error, InfeasibleError)
         if outputs.as_json:
             answer: dict[str, Any] = {"error": str(error)}
             if isinstance(error, InfeasibleError):
                 answer.update(status="infeasible", buses=list(error.buses))
-            typer.echo(json.dumps(answer))
+            with unless_closed(sys.stdout):
+                typer.echo(json.dumps(answer))
         return 1 if infeasible else 2
     return 0 if outcome.passed else 1

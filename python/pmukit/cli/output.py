@@ -1,14 +1,21 @@
 """Where a command's result goes: the terminal, JSON and files."""
 
 import json
+import os
+import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from pmukit.cli.options import option
+from pmukit.cli.streams import unless_closed
+from pmukit.errors import InputError
 from pmukit.grid import Grid
 from pmukit.io.files import check_writable, write_json
+from pmukit.results import Progress
 
 
 @dataclass(frozen=True)
@@ -27,20 +34,44 @@ class Outputs:
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE", help="Save the result as JSON.")
     ] = None
+    csv: Annotated[Path | None, option("Save the main table as CSV.", "FILE")] = None
+    plot: Annotated[Path | None, option("Save the pictures as .png, .svg or .pdf.", "FILE")] = None
+    report: Annotated[Path | None, option("Save one self-contained .html page.", "FILE")] = None
 
     def validate(self) -> None:
         """Fails before the work starts, not after it."""
-        if self.output:
-            check_writable(self.output)
+        paths = [path for path in (self.output, self.csv, self.plot, self.report) if path]
+        for index, path in enumerate(paths):
+            check_writable(path)
+            if os.path.realpath(path) in map(os.path.realpath, paths[:index]):
+                raise InputError("two outputs would go to this one file", path=path)
+        if self.plot:
+            from pmukit.report.pictures import check_plot
+
+            check_plot(self.plot)
+        if self.report:
+            from pmukit.report.page import check_page
+
+            check_page(self.report)
 
 
-def emit(outcome: Outcome, outputs: Outputs) -> None:
+def emit(outcome: Outcome, outputs: Outputs, history: Sequence[Progress] = ()) -> None:
+    grid, result = outcome.grid, outcome.result
     # Saved first: a closed pipe must not cost the user the result.
     if outputs.output:
-        write_json(outputs.output, outcome.result.to_dict())
-    if outputs.as_json:
-        typer.echo(json.dumps(outcome.result.to_dict(), allow_nan=False))
-    else:
-        from pmukit.report.terminal import show
-
-        show(outcome.grid, outcome.result)
+        write_json(outputs.output, result.to_dict())
+    if outputs.csv or outputs.plot or outputs.report or not outputs.as_json:
+        from pmukit import report
+    if outputs.csv:
+        report.save_csv(grid, result, outputs.csv)
+    if outputs.plot:
+        report.save_plot(grid, result, outputs.plot, placement=outcome.placement, history=history)
+    if outputs.report:
+        report.save_report(
+            grid, result, outputs.report, placement=outcome.placement, history=history
+        )
+    with unless_closed(sys.stdout):
+        if outputs.as_json:
+            typer.echo(json.dumps(result.to_dict(), allow_nan=False))
+        else:
+            report.show(grid, result)

@@ -4,11 +4,31 @@ import contextlib
 import math
 import sys
 from collections.abc import Iterator
+from contextvars import ContextVar
 
+from pmukit.cli.streams import tell
 from pmukit.results import OnProgress, Progress
 
 _QUIET_SECONDS = 1.0  # short runs print nothing
 _LOG_SECONDS = 5.0  # between lines, when standard error is not a terminal
+_history: ContextVar[list[Progress]] = ContextVar("history")
+
+
+@contextlib.contextmanager
+def recording() -> Iterator[list[Progress]]:
+    """Collects what `live_progress` hears within the block, for the pictures."""
+    token = _history.set([])
+    try:
+        yield _history.get()
+    finally:
+        _history.reset(token)
+
+
+def _record(history: list[Progress], progress: Progress) -> None:
+    # Of a stretch without change, only the two ends are worth keeping.
+    if len(history) > 1 and history[-2].values == history[-1].values == progress.values:
+        history.pop()
+    history.append(progress)
 
 
 def _describe(progress: Progress) -> str:
@@ -25,17 +45,18 @@ def live_progress() -> Iterator[OnProgress]:
     from rich.text import Text
 
     status = Console(stderr=True).status("")
-    due = _QUIET_SECONDS
+    due, history = _QUIET_SECONDS, _history.get([])
 
     def report(progress: Progress) -> None:
         nonlocal due
+        _record(history, progress)
         if progress.seconds < due:
             return
         if sys.stderr.isatty():
             status.update(Text(_describe(progress)))
             status.start()
         else:
-            print(_describe(progress), file=sys.stderr, flush=True)
+            tell(_describe(progress))
             due = progress.seconds + _LOG_SECONDS
 
     try:

@@ -1,10 +1,91 @@
-"""Results as readable tables."""
+"""Results as readable text that fits the terminal."""
 
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterator
 from typing import Any
 
+import typer
+from rich.cells import cell_len
+
 from pmukit.grid import Grid
+from pmukit.report.summary import Summary, summarise
+from pmukit.report.tables import Table
+from pmukit.report.wording import inert, label, phrase
+
+_ROWS, _ITEMS, _ITEMS_IN_CELL = 20, 40, 10
+_COLOURS = {"good": "green", "unproven": "yellow", "bad": "red", "plain": None}
 
 
-def show(grid: Grid, result: Any) -> None:
-    for key, value in result.to_dict().items():
-        print(f"{key}: {value}")
+def show(grid: Grid | None, result: Any) -> None:
+    """Prints a result as the command line does."""
+    summary = summarise(result)
+    width = max(shutil.get_terminal_size((100, 24)).columns, 40)
+    headline = inert(summary.headline if grid is None else f"{grid.name}: {summary.headline}")
+    lines = [typer.style(headline, fg=_COLOURS[summary.tone], bold=True)]
+    lines += _Body(width).lines(summary)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    typer.echo("\n".join(lines).encode(encoding, "backslashreplace").decode(encoding))
+
+
+class _Body:
+    def __init__(self, width: int) -> None:
+        self._width = width
+        self._cut = False  # whether anything was left out
+
+    def lines(self, summary: Summary) -> Iterator[str]:
+        indent = max((len(label(key)) for key in summary.facts), default=0) + 4
+        for key, value in summary.facts.items():
+            self._cut |= isinstance(value, list | tuple) and len(value) > _ITEMS
+            yield self._wrapped(f"  {label(key)}".ljust(indent), phrase(value, _ITEMS))
+        for table in summary.tables:
+            if table.rows:
+                yield from ("", typer.style(table.title, bold=True), *self._table(table))
+        closing = [self._wrapped("", inert(note)) for note in summary.notes]
+        settings = [
+            f"{inert(key)}={phrase(value, 6)}"
+            for key, value in summary.settings.items()
+            if value not in (None, [], ())
+        ]
+        if settings:
+            closing.append(typer.style(self._wrapped("Settings: ", "; ".join(settings)), dim=True))
+        if self._cut:
+            closing.append("Cut short: --json has everything, and --csv FILE the main table.")
+        if closing:
+            yield from ("", *closing)
+
+    def _wrapped(self, lead: str, text: str) -> str:
+        parts = textwrap.wrap(
+            text, max(self._width - len(lead), 20), break_long_words=False, break_on_hyphens=False
+        )
+        return lead + f"\n{' ' * len(lead)}".join(parts)
+
+    def _table(self, table: Table) -> Iterator[str]:
+        shown = table.shown(_ROWS)
+        columns: list[list[str]] = []
+        room = self._width
+        for key in table.columns:
+            cells = self._column(table, key, shown, room - 2)
+            room -= cell_len(cells[0]) + 2
+            if room < 0 and len(columns) >= 2:
+                self._cut = True
+                break
+            columns.append(cells)
+        for row, parts in zip([-1, *shown], zip(*columns, strict=True), strict=True):
+            line = "  ".join(parts).rstrip()
+            yield typer.style(f"* {line}", bold=True) if row == table.marked else f"  {line}"
+        if hidden := len(table.rows) - len(shown):
+            self._cut = True
+            yield f"  and {hidden} more"
+
+    def _column(self, table: Table, key: str, shown: list[int], room: int) -> list[str]:
+        """The heading and the cells, all of one width; lists shrink to fit the room."""
+        for most in range(_ITEMS_IN_CELL, 0, -1):
+            cells = [label(key), *(table.cell(row, key, most) for row in shown)]
+            if (width := max(map(cell_len, cells))) <= room:
+                break
+        values = [table.rows[row].get(key) for row in shown]
+        self._cut |= any(isinstance(v, list | tuple) and len(v) > most for v in values)
+        pad = str.rjust if table.is_numeric(key) else str.ljust
+        return [pad(cell, width - cell_len(cell) + len(cell)) for cell in cells]

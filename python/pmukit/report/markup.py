@@ -1,0 +1,58 @@
+"""A summary as HTML, for pages and notebooks. Every piece of text passes through `escaped`."""
+
+import html
+from typing import Any
+
+from pmukit.grid import Grid
+from pmukit.report.summary import summarise
+from pmukit.report.tables import Row, Table
+from pmukit.report.wording import inert, label, phrase
+
+_NOTEBOOK_ROWS, _NOTEBOOK_ITEMS = 20, 40
+
+
+def escaped(text: str) -> str:
+    return html.escape(inert(text))
+
+
+def facts_html(facts: Row, most: int | None) -> str:
+    rows = "".join(
+        f'<tr><th scope="row">{escaped(label(key))}</th>'
+        f'<td style="text-align:left">{escaped(phrase(value, most))}</td></tr>'
+        for key, value in facts.items()
+    )
+    return f'<table class="facts">{rows}</table>'
+
+
+def table_html(table: Table, most_rows: int, most_items: int | None) -> str:
+    columns = {key: ' class="n"' if table.is_numeric(key) else "" for key in table.columns}
+    head = "".join(f"<th{kind}>{escaped(label(key))}</th>" for key, kind in columns.items())
+    lines, shown = [], table.shown(most_rows)
+    for row in shown:
+        cells = "".join(
+            f"<td{kind}>{escaped(table.cell(row, key, most_items))}</td>"
+            for key, kind in columns.items()
+        )
+        mark = ' class="chosen" style="font-weight:bold"' if row == table.marked else ""
+        lines.append(f"<tr{mark}>{cells}</tr>\n")
+    rest = f"<p>and {hidden} more</p>" if (hidden := len(table.rows) - len(shown)) else ""
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(lines)}</tbody></table>{rest}"
+
+
+def notebook_html(result: Any) -> str:
+    """What `_repr_html_` returns: short, and in no need of matplotlib."""
+    summary = summarise(result)
+    name = f"{result.name}: " if isinstance(result, Grid) else ""
+    parts = [
+        f"<p><strong>{escaped(name + summary.headline)}</strong></p>",
+        facts_html(summary.facts, _NOTEBOOK_ITEMS),
+        *(f"<p>{escaped(note)}</p>" for note in summary.notes),
+        *(
+            f"<details open><summary>{escaped(table.title)}</summary>"
+            f"{table_html(table, _NOTEBOOK_ROWS, 10)}</details>"
+            for table in summary.tables
+            if table.rows
+        ),
+    ]
+    # The classes keep MathJax from reading a name between dollar signs as a formula.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

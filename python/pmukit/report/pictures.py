@@ -1,0 +1,148 @@
+"""Which pictures a result has, and their way into a figure or a file."""
+
+import contextlib
+import io
+import os
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from pmukit._extras import need
+from pmukit.errors import InputError
+from pmukit.grid import Grid
+from pmukit.io.files import check_writable, replacing
+from pmukit.report import charts, maps
+from pmukit.report.coverage import coverage_of
+from pmukit.report.style import literal
+from pmukit.report.summary import summarise
+from pmukit.report.tables import by_bus
+from pmukit.report.wording import label
+from pmukit.results import Plan, Progress
+
+_WIDTH = 10  # inches
+# Each format's metadata without its date, so that a result always gives the same file.
+_FORMATS: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
+_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "pmukit", "agg.path.chunksize": 10_000}
+_INTERVAL_ENDS = ("_low", "_high", "_error")
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    height: float  # inches
+    draw: Callable[[Any], None]  # on a matplotlib figure or subfigure
+    is_map: bool = False
+
+
+def plot(
+    grid: Grid, result: Any = None, *, placement: Any = None, history: Sequence[Progress] = ()
+) -> Any:
+    """A matplotlib Figure with every picture of a result, or of the bare grid.
+
+    `placement` gives the devices behind an Evaluation. `history` holds the Progress reports of
+    the run: pass `progress=history.append` to it.
+    """
+    with _styled():
+        panels = panels_of(grid, result, placement, history)
+        headline = summarise(grid if result is None else result).headline
+        heights = [panel.height for panel in panels]
+        figure = _figure(sum(heights) + 0.4)
+        figure.suptitle(f"{literal(grid.name, 30)}: {literal(headline)}", weight="bold", size=11)
+        parts = figure.subfigures(len(panels), height_ratios=heights, squeeze=False)
+        for part, panel in zip(parts[:, 0], panels, strict=True):
+            panel.draw(part)
+            if len(panels) > 1:
+                part.suptitle(literal(panel.title), size=11)
+    return figure
+
+
+def save_plot(
+    grid: Grid,
+    result: Any,
+    path: str | os.PathLike[str],
+    *,
+    placement: Any = None,
+    history: Sequence[Progress] = (),
+) -> None:
+    """Writes `plot` as PNG, SVG or PDF, whole or not at all."""
+    kind = check_plot(path)
+    figure = plot(grid, result, placement=placement, history=history)
+    with _styled(vector=kind == "svg"), replacing(path) as scratch:
+        dpi = 130 if grid.n_buses <= 100 else 220
+        figure.savefig(scratch, format=kind, dpi=dpi, metadata=_FORMATS[kind])
+
+
+def check_plot(path: str | os.PathLike[str]) -> str:
+    """Refuses a picture that could not be saved, and returns its format."""
+    kind = Path(path).suffix.lower()[1:]
+    if kind not in _FORMATS:
+        raise InputError("a picture's name must end in .png, .svg or .pdf", path=path)
+    check_writable(path)
+    need_matplotlib()
+    return kind
+
+
+def need_matplotlib(module: str = "matplotlib") -> Any:
+    return need(module, extra="plot", purpose="Drawing")
+
+
+def panels_of(grid: Grid, result: Any, placement: Any, history: Sequence[Progress]) -> list[Panel]:
+    coverage = coverage_of(grid, result, placement)
+    metrics, height = getattr(result, "metrics", {}), maps.map_height(grid)
+    spread = {
+        key: values
+        for key, values in by_bus(metrics).items()
+        if not key.endswith(_INTERVAL_ENDS) and any(v is not None for v in values.values())
+    }
+    panels = []
+    title = "The grid" if coverage.sensors is None else "How each bus is observed"
+    if isinstance(result, Plan):
+        panels.append(Panel("The front", 3.8, partial(charts.draw_front, plan=result)))
+        title = "The chosen placement"
+    for key, values in spread.items():
+        name = f"{label(key.removeprefix('bus_'))} by bus"
+        draw = partial(maps.draw_values, grid=grid, coverage=coverage, key=key, values=values)
+        panels.append(Panel(name, height, draw, is_map=True))
+        draw = partial(charts.draw_ranking, key=key, values=values)
+        panels.append(Panel(f"{name}, largest first", 2.8, draw))
+    if coverage.sensors is not None or not spread:
+        draw = partial(maps.draw_coverage, grid=grid, coverage=coverage)
+        panels.append(Panel(title, height, draw, is_map=True))
+    if curve := charts.hypervolume_curve(metrics):
+        panels.append(Panel("Convergence", 2.8, partial(charts.draw_hypervolume, curve=curve)))
+    elif curves := charts.curves_in(history, ["hypervolume"]):
+        panels.append(Panel("Convergence", 2.8, partial(charts.draw_course, phases=[curves])))
+    if phases := charts.bounds_in(history):
+        panels.append(Panel("Bounds over time", 2.8, partial(charts.draw_course, phases=phases)))
+    return panels
+
+
+def as_svg(panel: Panel) -> bytes:
+    with _styled(vector=True):
+        figure, content = _figure(panel.height), io.BytesIO()
+        panel.draw(figure)
+        figure.savefig(content, format="svg", dpi=250, metadata=_FORMATS["svg"])
+    return content.getvalue()
+
+
+def _figure(height: float) -> Any:
+    # Not through pyplot, which would choose a window system and keep the figure alive.
+    return need_matplotlib("matplotlib.figure").Figure((_WIDTH, height), layout="constrained")
+
+
+@contextlib.contextmanager
+def _styled(*, vector: bool = False) -> Iterator[None]:
+    with (
+        need_matplotlib("matplotlib.style").context(["default", _STYLE]),
+        warnings.catch_warnings(),
+    ):
+        if vector:  # the viewer's fonts draw the text
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield

@@ -1,0 +1,108 @@
+"""Tables, and the sorting of a result's metrics into single figures and tables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pmukit.grid import BusId
+from pmukit.placement import Placement, plain_number
+from pmukit.report.wording import is_number, label, phrase
+from pmukit.results import Plan
+
+Row = Mapping[str, Any]
+_NAMES = ("bus", "from", "to", "pmu")  # columns of identifiers, which are not amounts
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    rows: Sequence[Row]
+    marked: int | None = None  # a row that stands out, and is never cut
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(key for row in self.rows for key in row))
+
+    def is_numeric(self, column: str) -> bool:
+        return any(is_number(row.get(column)) for row in self.rows)
+
+    def shown(self, most: int) -> list[int]:
+        """At most so many rows: the first ones or, around a marked row, an even spread."""
+        n = len(self.rows)
+        if n <= most or self.marked is None:
+            return list(range(min(n, most)))
+        return sorted({self.marked, *(k * (n - 1) // (most - 2) for k in range(most - 1))})
+
+    def cell(self, row: int, column: str, most: int | None = None) -> str:
+        value = self.rows[row].get(column)
+        return phrase(str(value) if column in _NAMES and value is not None else value, most)
+
+
+def by_bus(metrics: Row) -> dict[str, Mapping[BusId, float | None]]:
+    """The metrics that have one number per bus."""
+    return {
+        key: value
+        for key, value in metrics.items()
+        if isinstance(value, Mapping) and "bus" in key.split("_") and value
+        if all(item is None or is_number(item) for item in value.values())
+    }
+
+
+def is_table(value: Any) -> bool:
+    return isinstance(value, list | tuple) and bool(value) and isinstance(value[0], Mapping)
+
+
+def facts_in(metrics: Row) -> dict[str, Any]:
+    """The metrics that fit on a line."""
+    spread = by_bus(metrics)
+    return {k: value for k, value in metrics.items() if k not in spread and not is_table(value)}
+
+
+def tables_in(metrics: Row) -> list[Table]:
+    """The other metrics. Those by bus share a table, with the largest values first."""
+    tables = [Table(label(key), rows) for key, rows in metrics.items() if is_table(rows)]
+    if rows := bus_rows(metrics):
+        first = list(rows[0])[1]
+        rows.sort(key=lambda row: (row[first] is None, -(row[first] or 0)))
+        tables.insert(0, Table("By bus, largest first", rows))
+    return tables
+
+
+def bus_rows(metrics: Row) -> list[dict[str, Any]]:
+    columns = by_bus(metrics)
+    buses = dict.fromkeys(bus for values in columns.values() for bus in values)
+    return [{"bus": bus, **{k: values.get(bus) for k, values in columns.items()}} for bus in buses]
+
+
+def device_rows(placement: Any) -> list[dict[str, Any]]:
+    """One row per device of a placement or a verdict, with only the columns that say something."""
+    devices = placement.devices
+    rows = [{"bus": device.bus, "currents": device.currents} for device in devices]
+    for key in ("existing", "type", "every_circuit"):
+        values = [getattr(device, key) for device in devices]
+        if any(value is not None for value in values) and (key != "existing" or any(values)):
+            for row, value in zip(rows, values, strict=True):
+                row[key] = value
+    return rows
+
+
+def figures_of(placement: Placement) -> dict[str, Any]:
+    """A placement's own figures and its metrics, under their JSON keys."""
+    return {
+        "count": placement.count,
+        "cost": plain_number(placement.cost),
+        **facts_in(placement.metrics),
+        "status": placement.status,
+        "bound": plain_number(placement.bound),
+        "redundancy": placement.redundancy,
+    }
+
+
+def point_rows(plan: Plan) -> list[dict[str, Any]]:
+    """One row per point, under its index, with the objectives first."""
+    rows = []
+    for index, point in enumerate(plan.points):
+        figures = figures_of(point)
+        leading = {key: figures.get(key) for key in (*plan.objectives, "count", "status")}
+        rows.append({"point": index, **leading, **figures, "buses": point.buses})
+    return rows

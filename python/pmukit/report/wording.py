@@ -1,0 +1,69 @@
+"""Values as text that a person reads. Users' text comes out inert."""
+
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+_ACRONYMS = {"apuo", "puo", "edns", "eens", "lolp", "vi", "pmu", "mw", "pt", "ct"}
+_UNITS = {"edns": "MW", "edns_error": "MW", "eens": "MWh/year", "eens_error": "MWh/year"}
+_LABELS = {"count": "PMUs", "pmus": "PMUs", "load_mw": "Load (MW)"}
+_JOINERS = "\u200c\u200d"  # part of ordinary spelling in several scripts
+
+
+def inert(text: str) -> str:
+    """Spells out control characters, which could drive a terminal or reorder a line."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(c)[1:-1] if _is_control(c) else c for c in text)
+
+
+def _is_control(character: str) -> bool:
+    kind = unicodedata.category(character)
+    return (kind[0] == "C" or kind in ("Zl", "Zp")) and character not in _JOINERS
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def number(value: float) -> str:
+    """Six digits, but never fewer than the whole part has. Only long numbers are grouped."""
+    if 1e5 <= abs(value) < 1e15:
+        return f"{value:,.2f}".removesuffix(".00")
+    return f"{value:.6g}"
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{number(count)} {one if count == 1 else many or one + 's'}"
+
+
+def label(key: str) -> str:
+    """The heading for a JSON key."""
+    if key in _LABELS:
+        return _LABELS[key]
+    words = " ".join(word.upper() if word in _ACRONYMS else word for word in key.split("_"))
+    unit = f" ({_UNITS[key]})" if key in _UNITS else ""
+    return inert(words[:1].upper() + words[1:]) + unit
+
+
+def phrase(value: Any, most: int | None = None) -> str:
+    """Any JSON value on one line; a list is cut after `most` items."""
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if is_number(value):
+        return number(value)
+    if isinstance(value, Mapping):
+        value = [f"{key} {phrase(item, most)}" for key, item in value.items()]
+    if isinstance(value, str) or not isinstance(value, Sequence):
+        return inert(str(value))
+    shown = value[:most]
+    rest = f" and {len(value) - len(shown)} more" if len(shown) < len(value) else ""
+    return ", ".join(_item(item, most) for item in shown) + rest or "none"
+
+
+def _item(item: Any, most: int | None) -> str:
+    if type(item) is int:  # a bus, whose digits are not to be grouped
+        return str(item)
+    return f"({phrase(item, most)})" if isinstance(item, list | tuple) else phrase(item, most)
