@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pmukit._arrays import Indices, Mask, as_indices, as_mask, frozen
+from pmukit._display import Displayable
 from pmukit.electrical import Electrical
 from pmukit.errors import InputError, name_some
 
 BusId: TypeAlias = int | str
 
 
-class Grid:
+class Grid(Displayable):
     """An immutable grid. Its arrays refer to buses by position in `bus_ids`.
 
     It holds only what is in service: readers leave out open branches, self-loops and isolated

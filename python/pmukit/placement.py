@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Literal, overload
 
 from pmukit._arrays import Indices
+from pmukit._display import Displayable
 from pmukit.grid import BusId
 
 FORMAT = "pmukit.placement/1"
@@ -86,7 +87,7 @@ class MetricAttributes:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Placement(MetricAttributes):
+class Placement(MetricAttributes, Displayable):
     """Where the devices go, what they cost, and what is proven about that cost."""
 
     devices: Sequence[Device]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from pmukit._display import Displayable
 from pmukit.grid import BusId
 from pmukit.placement import Device, MetricAttributes, Placement, plain_number
 
@@ -22,7 +23,7 @@ class Loss:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict:
+class Verdict(Displayable):
     """What `check` found. It is true if the placement is valid."""
 
     observable: bool  # intact, after every loss asked for, and numerically if that was asked
@@ -59,7 +60,7 @@ class Verdict:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation(MetricAttributes):
+class Evaluation(MetricAttributes, Displayable):
     """The metrics of one placement. Per-bus metrics are dicts keyed by bus identifier."""
 
     study: str
@@ -79,7 +80,7 @@ class Evaluation(MetricAttributes):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan(MetricAttributes):
+class Plan(MetricAttributes, Displayable):
     """A front of placements, each with its metrics, and the index of the compromise."""
 
     study: str

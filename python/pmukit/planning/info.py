@@ -4,13 +4,14 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from pmukit._display import Displayable
 from pmukit.errors import InputError
 from pmukit.grid import BusId, Grid
 from pmukit.kernels import graph_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class Info:
+class Info(Displayable):
     name: str
     buses: int
     branches: int  # circuits in service
