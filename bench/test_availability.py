@@ -1,5 +1,6 @@
 """The Monte-Carlo kernel against NumPy and plain Python, and the exact front of a large grid."""
 
+import functools
 import random
 import time
 
@@ -16,6 +17,7 @@ CASE = "case9241pegase"
 DEVICE, CURRENT = PT**3 * PMU * LINK, CT**3
 
 
+@functools.cache
 def sampler_for(rule):
     """A minimum placement under the rule, and its sampler."""
     grid = pmukit.load(CASE)

@@ -60,7 +60,8 @@ class Programme:
 
     def prices(self, solution: Floats) -> Floats:
         """By bus: what a solution pays for its term."""
-        return np.bincount(self._owners, self._costs_array * solution[: len(self._owners)])
+        paid = self._costs_array * solution[: len(self._owners)]
+        return np.bincount(self._owners, paid).astype(float)
 
     def _column(self, bus: int, cost: float) -> int:
         self._costs.append(cost)
