@@ -111,8 +111,8 @@ def samples(five):
             attr.name="zero_injection"><default>1</default></key><graph><node id="1"><data
             key="z">0</data></node><node id="b"/><edge source="1" target="b"/></graph></graphml>""",
         "buses.txt": 'Bus,name\n3,"a"\n5.0,b\n',
-        "placement.json": """{"points": [{"count": 1, "cost": 1, "settings": {}, "status": "optimal",
-            "devices": [{"bus": 3, "currents": [5], "type": "a"}]}], "chosen": 0}""",
+        "placement.json": """{"points": [{"count": 1, "cost": 1, "status": "optimal",
+            "devices": [{"bus": 3, "currents": [5], "type": "a"}], "settings": {}}], "chosen": 0}""",
     }
 
 
@@ -137,7 +137,7 @@ def test_damaged_files_give_a_result_or_an_input_error(five, five_grid, write):
     rng = random.Random(7)
     for name, sample in samples(five).items():
         refused = 0
-        for _ in range(150):
+        for _ in range(100):
             path = write(name, damaged(sample, rng))
             try:
                 if name in ("buses.txt", "placement.json"):

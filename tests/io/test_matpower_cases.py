@@ -31,7 +31,8 @@ def test_case_equals_an_independent_reading(name):
         ([*ids[grid.circuits].T, c.r, c.x, c.b, c.rating], branch[:, :6]),
         ([c.tap, c.shift], branch[:, 8:10]),
     ]:
-        np.testing.assert_allclose(np.transpose(ours), theirs, rtol=1e-14)
+        assert np.shape(theirs) == np.shape(ours)[::-1]
+        assert np.allclose(np.transpose(ours), theirs, rtol=1e-14, atol=0)
     if "gencost" in case:
         np.testing.assert_array_equal(g.cost, case["gencost"][g.row - 1])
     terminals = [end for line in case.get("dcline", []) if line[2] for end in line[:2]]

@@ -63,6 +63,18 @@ def test_a_file_cut_off_is_refused(write):
             pmukit.load(write("a.raw", RAW[:end]))
 
 
+def test_other_formats_need_their_closing_line(write):
+    cdf = PATH.with_name("two.cdf").read_text()
+    assert pmukit.info(pmukit.load(write("cdf.txt", cdf))).load_mw == 20
+    epc = powerio.emit(powerio.parse(PATH), "pslf").text
+    for name, text in {
+        "a.cdf": cdf[: cdf.rindex("-999")],
+        "a.epc": epc[: epc.rindex("end")],
+    }.items():
+        with pytest.raises(pmukit.InputError, match="cut off"):
+            pmukit.load(write(name, text))
+
+
 def test_a_feeder_is_a_topology(write):
     text = """new circuit.c basekv=11 bus1=head
         new line.a bus1=head bus2=mid length=1

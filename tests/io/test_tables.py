@@ -97,4 +97,4 @@ def test_a_misspelt_column_and_a_guessed_code_page_are_warned_of(write):
     with pytest.warns(pmukit.PmukitWarning, match="ignored column 'cots'"):
         read_table(write("t.csv", "bus,cots\n1,2\n"), required=["bus"], optional=["cost"])
     with pytest.warns(pmukit.PmukitWarning, match="Windows-1252"):
-        read_table(write("t.csv", "bus\nКиев\n".encode("cp1251")), required=["bus"])
+        read_table(write("t.csv", "bus\nшлюз\n".encode("cp1251")), required=["bus"])

@@ -64,7 +64,7 @@ def _names(grid: Grid, line: str) -> list[str]:
     if grid.find(line.strip()) is not None:
         return [line.strip()]
     delimiter = next((mark for mark in ",;\t" if mark in line), " ")
-    names = []
+    names: list[str] = []
     for _, cells in split_rows(line, delimiter, "", strict=False):
         for cell in cells:
             parts = [part for part in re.split(r"[\s,;]+", cell) if part]
@@ -101,7 +101,7 @@ def _from_file(grid: Grid, path: PathLike) -> Indices:
 def _bare_list(grid: Grid, content: str, path: PathLike) -> list[tuple[int, int]]:
     if not content.strip():
         raise InputError("the file is empty", path=path)
-    entries = []
+    entries: list[tuple[int, int]] = []
     for line, source in enumerate(content.split("\n"), 1):
         for name in _names(grid, re.sub(r"\s#\s.*|^sep=.$", "", source)):
             if (position := locate(grid, name)) is None:

@@ -29,6 +29,8 @@ _TEXT_FORMATS = {
     ".rawx": "psse-rawx",
     ".jiidm": "jiidm",
 }
+# powerio only warns of a file without its closing line.
+_ENDINGS = {".epc": r"(?im)^[ \t]*end\b", ".cdf": r"(?s)\A(?>.*?\n[ \t]*-999){2}"}
 SUFFIXES = (*_TEXT_FORMATS, ".raw", ".xiidm", ".pwb", ".dss", ".zip")
 
 
@@ -40,7 +42,9 @@ def read_with_powerio(path: PathLike, *, suffix: str) -> Grid:
     if raw:
         source = io.StringIO(raw.text)
     elif suffix in _TEXT_FORMATS or suffix == ".json":
-        source = io.StringIO(read_text(path).content)
+        source = io.StringIO(text := read_text(path).content)
+        if not re.search(_ENDINGS.get(suffix, ""), text):
+            raise InputError("its data have no closing line; is the file cut off?", path=path)
     else:
         _check_limits(Path(path))
     options: dict[str, Any] = {"format": "psse" if raw else _TEXT_FORMATS.get(suffix)}

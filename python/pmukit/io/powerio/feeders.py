@@ -35,4 +35,11 @@ def feeder_grid(data: dict[str, Any], network: Network) -> Grid:
                 if isinstance(record, dict) and "bus" in record:
                     network.buses[at(record["bus"])].injects = True
     grid = network.grid()
-    return Grid(**{**grid.__getstate__(), "electrical": None})
+    return Grid(
+        grid.bus_ids,
+        grid.circuits,
+        is_zero_injection=grid.is_zero_injection,
+        is_site=grid.is_site,
+        name=grid.name,
+        merged=grid.merged,
+    )
