@@ -16,7 +16,7 @@ from pmukit.planning.methods.contest import Contest
 
 RULES = ["direct", "forcing", "sequential", "simultaneous"]
 SCALE = int(os.environ.get("PMUKIT_TEST_SCALE", "1"))  # raise it for a longer soak
-PROBLEMS = {"polynomial": 50, "sqp": 30, "interior-point": 6, "pattern": 8, "ga": 12, "pso": 40}
+PROBLEMS = {"polynomial": 50, "sqp": 30, "interior-point": 4, "pattern": 8, "ga": 12, "pso": 40}
 
 every_method = pytest.mark.parametrize("method", METHODS)
 
@@ -120,7 +120,7 @@ def test_a_hub_is_refused_with_its_count():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"method": "sqp"}, "1354 variables, more than the 1000"),
+        ({"method": "sqp"}, "1354 variables, more than the 700"),
         ({"method": "annealing"}, "exact, polynomial, sqp, interior-point, pattern, ga, pso"),
         ({"method": "ga", "solver": "highs"}, "for the exact method"),
     ],

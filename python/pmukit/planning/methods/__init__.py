@@ -22,7 +22,7 @@ class _Method(NamedTuple):
 # The limits keep one step of a method, which cannot be interrupted, to seconds.
 METHODS = {
     "polynomial": _Method("polynomial", "solve", 100_000, ("pyscipopt", "scip")),
-    "sqp": _Method("smooth", "sqp", 1_000),
+    "sqp": _Method("smooth", "sqp", 700),
     "interior-point": _Method("smooth", "interior_point", 5_000),
     "pattern": _Method("pattern", "search", 2_000, ("pymoo", "search")),
     "ga": _Method("genetic", "evolve", 100_000, ("pymoo", "search")),

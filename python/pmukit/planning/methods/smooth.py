@@ -11,8 +11,9 @@ from pmukit._arrays import Floats
 from pmukit.planning.methods.contest import Contest
 
 _STARTS = 5
-_START_RANGE = 0.1  # further from 0, long products and their slopes have all but vanished
 _ITERATIONS = 60
+_START_RANGE = 0.1  # further from 0, long products and their slopes have all but vanished
+_BARRIER = 1e-3  # SciPy's 0.1 pushes the start to the middle of the box, with the same effect
 # Residuals are never negative, so "= 0" leaves no interior and has no multipliers. This has both.
 _TOLERANCE = 1e-6
 
@@ -32,7 +33,12 @@ def interior_point(contest: Contest) -> None:
     rows = NonlinearConstraint(
         model.residuals, -np.inf, _TOLERANCE, jac=model.jacobian, hess=lambda *_: flat
     )
-    options = {"maxiter": _ITERATIONS, "sparse_jacobian": True}
+    options = {
+        "maxiter": _ITERATIONS,
+        "sparse_jacobian": True,
+        "initial_barrier_parameter": _BARRIER,
+        "initial_barrier_tolerance": _BARRIER,
+    }
     _from_many_starts(
         contest, rows, method="trust-constr", hess=lambda _: curvature, options=options
     )

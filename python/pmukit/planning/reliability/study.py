@@ -15,6 +15,7 @@ from pmukit.grid import Grid
 from pmukit.io.outages import read_outages
 from pmukit.kernels import Observability, graph_of
 from pmukit.kernels.reliability import Assessment
+from pmukit.planning.availability.failures import LINK, PMU, PT
 from pmukit.planning.cluster import Cluster
 from pmukit.planning.reliability.indices import Estimator, OnDone
 from pmukit.planning.reliability.shedding import Shedding
@@ -27,7 +28,7 @@ Source = str | os.PathLike[str]
 METHODS = ("auto", "sample", "enumerate")
 DEFAULT_RATES = {"generator": 0.04, "branch": 0.001}
 # A PMU, its three voltage transformers and its link, at the availabilities of Huang et al. (2019).
-PMU_UNAVAILABILITY = 1 - 0.99549768 * 0.99854238**3 * 0.999
+PMU_UNAVAILABILITY = 1 - PMU * PT**3 * LINK
 
 # Each limit is on the number of components that may fail, so it is a power of two in states.
 _QUICK_TO_ENUMERATE, _MOST_IN_ALL, _MOST_OF_GRID, _MOST_DEVICES = 21, 28, 22, 12
