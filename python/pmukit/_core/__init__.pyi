@@ -1,5 +1,6 @@
 from . import channels as channels
 from . import cover as cover
+from . import estimation as estimation
 from . import grid as grid
 from . import methods as methods
 from . import observability as observability
