@@ -21,6 +21,8 @@ add_library(kernels STATIC ${kernel_sources})
 target_include_directories(kernels PUBLIC cpp)
 target_link_libraries(kernels PUBLIC Threads::Threads)
 if(NOT MSVC)
+  # Fused arithmetic would break the double-double sums, and make results differ by processor.
+  target_compile_options(kernels PRIVATE -ffp-contract=off)
   target_compile_options(kernels PUBLIC -Wall -Wextra $<$<BOOL:${PMUKIT_WERROR}>:-Werror>)
 endif()
 

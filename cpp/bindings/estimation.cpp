@@ -3,6 +3,7 @@
 #include "bindings/common.hpp"
 #include "estimation/cholesky.hpp"
 #include "estimation/detection.hpp"
+#include "estimation/indices.hpp"
 #include "estimation/rank.hpp"
 #include "runtime/parallel.hpp"
 
@@ -90,8 +91,11 @@ void register_least_squares(py::module_ m) {
       .def("sensitivities",
            [](const LeastSquares& self) {
              const auto found = interruptible([&](Stop& stop) { return self.sensitivities(stop); });
+             const auto indices = error_indices(found);
              return py::make_tuple(to_array(found.diagonal), to_array(found.leverage),
-                                   to_array(found.row_norm), found.error);
+                                   to_array(found.row_norm), to_array(indices.critical),
+                                   to_array(indices.innovation), to_array(indices.composing),
+                                   to_array(indices.term), found.error);
            })
       .def("detection_statistics", [](const LeastSquares& self, Doubles scale, int samples,
                                       std::uint64_t seed, int threads) {
@@ -112,6 +116,10 @@ void register_estimation(py::module_ m) {
                            to_vector(coefficients), to_vector(parts), to_vector(buses)};
     const auto readings = interruptible([&](Stop&) { return read_meters(model, view(voltages)); });
     return py::make_tuple(to_array(readings.values), to_array(readings.slopes));
+  });
+  m.def("vulnerability", [](Doubles terms, const ListArrays& sets) {
+    return to_array(
+        vulnerability(view(terms), to_lists(sets, static_cast<int>(terms.size()), "sets")));
   });
   m.def("undetermined_columns", [](const ListArrays& arrays, const Array<Complex>& values, int n) {
     require(n >= 0, "the number of columns must not be negative");

@@ -7,6 +7,7 @@ namespace py = pybind11;
   TOPIC(grid)                \
   TOPIC(text)                \
   TOPIC(cover)               \
+  TOPIC(accuracy)            \
   TOPIC(estimation)          \
   TOPIC(channels)            \
   TOPIC(placement)           \

@@ -1,10 +1,18 @@
 // Supernodal L D L', its solve and its selected inverse, in place on a Symbolic's values.
 #pragma once
 
+#include <utility>
+
 #include "estimation/symbolic.hpp"
 #include "runtime/stop.hpp"
 
 namespace pmukit {
+
+// Complex number types overload this, and make the selected inverse that of L D L^H.
+template <class T>
+const T& conjugate(const T& real) {
+  return real;
+}
 
 // Visits the entries that a supernode's lower rows span in later columns: visit(a, column, at)
 // says that the entry of lower rows (b, a) is column[at[b]], for each b >= a.
@@ -132,10 +140,10 @@ void invert_selected(const Symbolic& shape, std::vector<T>& values, Stop& stop) 
         T dot = column[j] * scale;
         for (int i = j + 1; i < height; ++i) {
           below[i] = below[i] - column[i] * scale;
-          dot = dot + column[i] * l[i];
+          dot = dot + conjugate(column[i]) * l[i];
         }
         below[j] = below[j] - dot;
-        diagonal = diagonal - below[j] * scale;
+        diagonal = diagonal - below[j] * conjugate(scale);
       }
       z[c] = diagonal;
       std::copy(z.begin() + c, z.end(), l + c);

@@ -1,12 +1,34 @@
 #include "estimation/least_squares.hpp"
 
 #include "estimation/factor.hpp"
+#include "runtime/vectors.hpp"
+#include "sampling/random.hpp"
 
 namespace pmukit {
 namespace {
 
 constexpr double kEpsilon = 0x1p-53, kExtendedEpsilon = 0x1p-104;
-constexpr double kLeastPivot = 1e-10, kLeastExtendedPivot = 1e-27;  // as shares of the diagonal
+constexpr double kMostCondition = 1e10, kMostExtendedCondition = 1e28;
+
+// Factorises, and estimates the condition number after scaling to a unit diagonal. The pivots
+// alone can hide it, so it solves for one vector of random numbers.
+template <class T>
+double factorise_with_condition(const Symbolic& shape, std::vector<T>& values, Stop& stop) {
+  std::vector<double> roots(shape.size());
+  std::vector<T> probe(shape.size());
+  RandomStream random(0, 0);
+  for (int j = 0; j < shape.size(); ++j) {
+    roots[j] = std::sqrt(static_cast<double>(values[shape.starts[j]]));
+    probe[j] = roots[j] * (2 * random.uniform() - 1);
+  }
+  double condition = 1 / factorise(shape, values, stop);
+  if (std::isinf(condition)) return condition;
+  substitute(shape, values, probe);
+  for (int j = 0; j < shape.size(); ++j) {
+    condition = std::max(condition, roots[j] * std::abs(static_cast<double>(probe[j])));
+  }
+  return condition;
+}
 
 // Whether doubles gave every S_kk to about six digits.
 bool precise(const Sensitivities& found) {
@@ -65,10 +87,10 @@ LeastSquares::LeastSquares(std::shared_ptr<const GainPattern> pattern,
     scaled_[e] = jacobian[pattern_->source[e]] / sigma[pattern_->row_of[e]];
   }
   factor_ = gain<double>([](int) { return 1.0; });
-  if (factorise(pattern_->shape, factor_, stop) >= kLeastPivot) return;
+  if (factorise_with_condition(pattern_->shape, factor_, stop) <= kMostCondition) return;
   factor_ = std::vector<double>();
   extended_factor_ = gain<Extended>([](int) { return Extended(1); });
-  singular_ = factorise(pattern_->shape, extended_factor_, stop) < kLeastExtendedPivot;
+  with_best_vectors([&] { singular_ = factorise_with_condition(pattern_->shape, extended_factor_, stop) > kMostExtendedCondition; });
 }
 
 template <class T>
@@ -143,11 +165,13 @@ Sensitivities LeastSquares::sensitivities_with(double epsilon, Stop& stop) const
 }
 
 Sensitivities LeastSquares::sensitivities(Stop& stop) const {
+  Sensitivities found;
   if (extended_factor_.empty()) {
-    auto found = sensitivities_with<double>(kEpsilon, stop);
+    found = sensitivities_with<double>(kEpsilon, stop);
     if (precise(found)) return found;
   }
-  return sensitivities_with<Extended>(kExtendedEpsilon, stop);
+  with_best_vectors([&] { found = sensitivities_with<Extended>(kExtendedEpsilon, stop); });
+  return found;
 }
 
 }  // namespace pmukit

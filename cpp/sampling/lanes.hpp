@@ -1,9 +1,11 @@
-// One bit for each sample of a block, and the run-time choice of the instructions that work on it.
+// One bit for each sample of a block.
 #pragma once
 
 #include <array>
 #include <bit>
 #include <cstdint>
+
+#include "runtime/vectors.hpp"
 
 namespace pmukit {
 
@@ -65,32 +67,5 @@ inline Lanes operator~(const Lanes& a) {
   for (int k = 0; k < Lanes::kParts; ++k) result.parts[k] = ~a.parts[k];
   return result;
 }
-
-// Runs `work`, with all that it inlines, compiled for the best instructions of this processor.
-#if defined(__x86_64__) && defined(__GNUC__)
-template <class Work>
-[[gnu::target("avx512f,avx512vl,avx512bw,avx512dq,bmi2,popcnt"),
-  gnu::flatten]] void with_avx512(Work& work) {
-  work();
-}
-
-template <class Work>
-[[gnu::target("avx2,bmi2,popcnt"), gnu::flatten]] void with_avx2(Work& work) {
-  work();
-}
-
-template <class Work>
-void with_best_vectors(Work&& work) {
-  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2")) return work();
-  const bool wide = __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw") &&
-                    __builtin_cpu_supports("avx512dq");
-  wide ? with_avx512(work) : with_avx2(work);
-}
-#else
-template <class Work>
-void with_best_vectors(Work&& work) {
-  work();
-}
-#endif
 
 }  // namespace pmukit

@@ -62,6 +62,14 @@ def as_floats(values: ArrayLike, name: str, shape: Shape = (None,)) -> Floats:
     return array
 
 
+def as_complexes(values: ArrayLike, name: str, shape: Shape = (None,)) -> Complexes:
+    """Finite complex numbers."""
+    array = _shaped(values, name, shape, "biufc", "numbers")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name}: expected finite numbers")
+    return np.ascontiguousarray(array, dtype=np.complex128)
+
+
 def as_count(value: object, name: str, *, least: int = 0, most: int = _MOST) -> int:
     """One whole number within limits."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):

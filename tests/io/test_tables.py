@@ -67,7 +67,7 @@ def test_numbers(content, expected, costs):
         ("bus;unit_cost\na;1.234\n", "line 2: column unit_cost: '1.234' is ambiguous"),
         ('bus,unit_cost\n\na,"1,234"\n', "line 3: .* is ambiguous"),
         ("bus,unit_cost\na,0,5\n", "line 2: the row has 3 cells"),
-        ("bus,unit_cost,\na,0,5,\n", "line 2: the row has 3 cells"),
+        ("bus,unit_cost,\na,0,5,\n", "line 2: the row has 4 cells but the header has 2"),
         ("bus,unit_cost\na,nan\n", "not a number"),
         ("bus,unit_cost\na,1e999\n", "not a number"),
         ("bus,unit_cost\na,\n", "is empty"),

@@ -1,3 +1,4 @@
+from . import accuracy as accuracy
 from . import channels as channels
 from . import cover as cover
 from . import estimation as estimation

@@ -1,5 +1,6 @@
 """NumPy-in, NumPy-out faces of the C++ core. Buses are positions here, counted from 0."""
 
+from pmukit.kernels.accuracy import AccuracyEvaluator, Noise, PhasorChannels
 from pmukit.kernels.channels import (
     count_assignments,
     enumerate_assignments,
@@ -7,18 +8,30 @@ from pmukit.kernels.channels import (
     unrank_assignment,
 )
 from pmukit.kernels.cover import Cover
+from pmukit.kernels.factorisation import Cholesky, Ordering, undetermined_columns
 from pmukit.kernels.graph import Graph, graph_of
+from pmukit.kernels.least_squares import LeastSquares, Sensitivities
+from pmukit.kernels.measurements import MeasurementModel, Part
 from pmukit.kernels.observability import Failure, Observability, Tracker
 from pmukit.kernels.sampling import FailureSampler, SampleCounts, corridors_of
 from pmukit.kernels.sensors import Sensors
 
 __all__ = [
+    "AccuracyEvaluator",
+    "Cholesky",
     "Cover",
     "Failure",
     "FailureSampler",
     "Graph",
+    "LeastSquares",
+    "MeasurementModel",
+    "Noise",
     "Observability",
+    "Ordering",
+    "Part",
+    "PhasorChannels",
     "SampleCounts",
+    "Sensitivities",
     "Sensors",
     "Tracker",
     "corridors_of",
@@ -26,5 +39,6 @@ __all__ = [
     "enumerate_assignments",
     "graph_of",
     "rank_assignment",
+    "undetermined_columns",
     "unrank_assignment",
 ]

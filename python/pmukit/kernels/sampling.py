@@ -156,7 +156,9 @@ def corridors_of(graph: Graph) -> Indices:
 
 
 def _probabilities(values: ArrayLike, name: str, size: int) -> Floats:
-    array = as_floats(np.full(size, values) if np.isscalar(values) else values, name, (size,)).copy()
+    array = as_floats(
+        np.full(size, values) if np.isscalar(values) else values, name, (size,)
+    ).copy()
     if (outside := np.flatnonzero((array < 0) | (array > 1))).size:
         raise InputError(f"{name}: entry {outside[0]} is {array[outside[0]]}, outside [0, 1]")
     return array

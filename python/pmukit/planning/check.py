@@ -110,11 +110,11 @@ def check(
 
 
 def _undetermined(request: Request, sensors: Sensors) -> tuple[int | str, ...]:
-    from pmukit.planning.numerical import undetermined_buses
+    from pmukit.estimation.rank import undetermined_buses
 
     model = request.observability
-    zero = model.zero_injection & (model.rule != "direct")
-    return request.grid.ids(undetermined_buses(request.grid, sensors, zero))
+    known = () if model.rule == "direct" else (model.zero_injection, model.flow_meters)
+    return request.grid.ids(undetermined_buses(request.grid, sensors, *known))
 
 
 def _installation(

@@ -1,11 +1,10 @@
 """`place`: chooses the method, verifies what it finds and wraps that as a Placement."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from pmukit._arrays import as_amount, as_count, as_seed, as_threads
+from pmukit._arrays import as_count
 from pmukit.errors import InputError, SolverError
 from pmukit.grid import Grid
 from pmukit.placement import Device, PackedDevices, Placement
@@ -17,8 +16,6 @@ from pmukit.planning.request import Request, make_request
 from pmukit.planning.run import Run
 from pmukit.planning.verify import failures, violations
 from pmukit.results import OnProgress
-
-SOLVERS = ("auto", "highs", "gurobi")
 
 
 def place(
@@ -52,17 +49,7 @@ def place(
     At the time limit or on Ctrl-C it returns the best valid placement so far, with a true bound.
     It raises InfeasibleError, naming buses, if there is none. The options are in docs/placement.md.
     """
-    if solver not in SOLVERS:
-        raise InputError(f"unknown solver {solver!r}; choose from {', '.join(SOLVERS)}")
-    run = Run(
-        solver=solver,
-        time_limit=math.inf
-        if time_limit in (None, math.inf)
-        else as_amount(time_limit, "time_limit"),
-        threads=as_threads(threads),
-        seed=as_seed(seed),
-        progress=progress,
-    )
+    run = Run.of(solver, time_limit, threads, seed, progress)
     request = make_request(
         grid,
         rule=rule,

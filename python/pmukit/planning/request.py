@@ -106,10 +106,19 @@ def _observability(
 def _meters(grid: Grid, meters: Any) -> tuple[Indices, Indices]:
     """Metered injections and flows, from a table or from {"injection": buses, "flow": pairs}."""
     if not isinstance(meters, dict):
+        from pmukit.estimation.metering import complex_equations
         from pmukit.io.meters import read_meters
 
-        table = read_meters(grid, meters)
-        return table.injection_buses, table.flow_pairs
+        buses, circuits, unused = complex_equations(read_meters(grid, meters))
+        if unused.any():
+            message = (
+                f"{unused.sum()} readings of the meters take no part: only flows and injections "
+                "with both P and Q, and current phasors, give an equation. PMUs go under existing"
+            )
+            warnings.warn(message, PmukitWarning, stacklevel=5)
+        on = circuits >= 0
+        far = grid.circuits[circuits[on]].sum(axis=1, dtype=np.int32) - buses[on]
+        return buses[~on], np.column_stack([buses[on], far])
     pairs = meters.get("flow", ())
     if meters.keys() - {"injection", "flow"} or any(np.shape(pair) != (2,) for pair in pairs):
         raise InputError('meters: expected {"injection": buses, "flow": pairs of buses}')

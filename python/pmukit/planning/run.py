@@ -3,8 +3,13 @@
 import math
 import time
 from dataclasses import dataclass, field
+from typing import Self
 
+from pmukit._arrays import as_amount, as_seed, as_threads
+from pmukit.errors import InputError
 from pmukit.results import OnProgress, Progress
+
+SOLVERS = ("auto", "highs", "gurobi")
 
 
 @dataclass(kw_only=True)
@@ -17,12 +22,35 @@ class Run:
     interrupted: bool = False
     started: float = field(default_factory=time.monotonic)
 
+    @classmethod
+    def of(
+        cls,
+        solver: str,
+        time_limit: float | None,
+        threads: int | None,
+        seed: int,
+        progress: OnProgress | None,
+    ) -> Self:
+        """From a caller's arguments, checked."""
+        if solver not in SOLVERS:
+            raise InputError(f"unknown solver {solver!r}; choose from {', '.join(SOLVERS)}")
+        endless = time_limit in (None, math.inf)
+        return cls(
+            solver=solver,
+            time_limit=math.inf if endless else as_amount(time_limit, "time_limit"),
+            threads=as_threads(threads),
+            seed=as_seed(seed),
+            progress=progress,
+        )
+
     @property
     def remaining(self) -> float:
         if self.interrupted:
             return 0.0
         return max(self.started + self.time_limit - time.monotonic(), 0.0)
 
-    def report(self, **values: float) -> None:
+    def report(self, done: float | None = None, /, **values: float) -> None:
         if self.progress:
-            self.progress(Progress(seconds=time.monotonic() - self.started, values=values))
+            self.progress(
+                Progress(seconds=time.monotonic() - self.started, values=values, done=done)
+            )

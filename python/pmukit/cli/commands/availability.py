@@ -2,9 +2,10 @@
 
 from typing import Annotated
 
-import pmukit
 from pmukit.cli.app import command, evaluate_app, plan_app
 from pmukit.cli.options import (
+    ExistingBuses,
+    Forbid,
     GridName,
     PlacementFile,
     Pmus,
@@ -14,11 +15,10 @@ from pmukit.cli.options import (
     Threads,
     TimeLimit,
     ZeroInjection,
-    given_placement,
     option,
 )
 from pmukit.cli.output import Outcome
-from pmukit.cli.progress import live_progress
+from pmukit.cli.studies import evaluated, planned
 
 Lines = Annotated[
     str | None, option("A table with from, to and availability, or the bundled ieee57.", "FILE")
@@ -28,10 +28,6 @@ Pmu = Annotated[float | None, option("Of a PMU. Default: 0.99549768.", "P")]
 Pt = Annotated[float | None, option("Of a potential transformer. Default: 0.99854238.", "P")]
 Ct = Annotated[float | None, option("Of a current transformer. Default: 0.99958447.", "P")]
 Link = Annotated[float | None, option("Of a communication link. Default: 0.999.", "P")]
-
-
-def _given(**availabilities: float | None) -> dict[str, float]:
-    return {f"{part}_availability": p for part, p in availabilities.items() if p is not None}
 
 
 @command(evaluate_app, "availability")
@@ -62,29 +58,7 @@ def evaluate(
     scheduler: Annotated[str | None, option("Sample on this Dask cluster.", "ADDRESS")] = None,
 ) -> Outcome:
     """The probability that buses are unobserved when components fail at random."""
-    loaded, devices = pmukit.load(grid), given_placement(pmus, placement)
-    with live_progress() as progress:
-        result = pmukit.evaluate(
-            "availability",
-            loaded,
-            devices,
-            rule=rule,
-            zero_injection=zero_injection,
-            lines=lines,
-            survive=survive,
-            samples=samples,
-            precision=precision,
-            confidence=confidence,
-            seed=seed,
-            threads=threads,
-            device=device,
-            scheduler=scheduler,
-            progress=progress,
-            **_given(
-                pmu=pmu_availability, pt=pt_availability, ct=ct_availability, link=link_availability
-            ),
-        )
-    return Outcome(loaded, result, passed=result.observable, placement=devices)
+    return evaluated("availability", locals(), long=True)
 
 
 @command(plan_app, "availability")
@@ -93,8 +67,8 @@ def plan(
     lines: Lines = None,
     survive: OneOut = None,
     points: Annotated[int | None, option("Solve only this many evenly spaced counts.", "N")] = None,
-    existing: Annotated[str | None, option("Buses that already have a PMU.", "BUSES")] = None,
-    forbid: Annotated[str | None, option("Buses where no PMU may go.", "BUSES")] = None,
+    existing: ExistingBuses = None,
+    forbid: Forbid = None,
     pmu_availability: Pmu = None,
     pt_availability: Pt = None,
     ct_availability: Ct = None,
@@ -105,23 +79,4 @@ def plan(
     seed: Seed = 0,
 ) -> Outcome:
     """The least average probability of unobservability for each number of PMUs."""
-    loaded = pmukit.load(grid)
-    with live_progress() as progress:
-        result = pmukit.plan(
-            "availability",
-            loaded,
-            lines=lines,
-            survive=survive,
-            points=points,
-            existing=existing,
-            forbid=forbid,
-            solver=solver,
-            time_limit=time_limit,
-            threads=threads,
-            seed=seed,
-            progress=progress,
-            **_given(
-                pmu=pmu_availability, pt=pt_availability, ct=ct_availability, link=link_availability
-            ),
-        )
-    return Outcome(loaded, result)
+    return planned("availability", locals())

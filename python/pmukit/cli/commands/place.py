@@ -16,7 +16,6 @@ Channels = Annotated[int | None, option("Current channels per device; default no
 MaxRounds = Annotated[int | None, option("Cap on the rounds of propagation.", "N")]
 Meters = Annotated[Path | None, option("Table of existing flow and injection meters.", "FILE")]
 Existing = Annotated[str | None, option("Devices already there, or a saved placement.", "BUSES")]
-Forbid = Annotated[str | None, option("Buses where no device may go.", "BUSES")]
 Sites = Annotated[
     Path | None, option("Table of cost, status, weight, redundancy and substation.", "FILE")
 ]
@@ -39,7 +38,7 @@ def place(
     channels: Channels = None,
     devices_per_bus: Annotated[int, option("Devices that fit at one bus.", "N")] = 1,
     existing: Existing = None,
-    forbid: Forbid = None,
+    forbid: options.Forbid = None,
     sites: Sites = None,
     device_cost: DeviceCost = None,
     channel_cost: ChannelCost = None,
@@ -79,7 +78,7 @@ def check(
     channels: Channels = None,
     devices_per_bus: Annotated[int | None, option("Devices that fit at one bus.", "N")] = None,
     existing: Existing = None,
-    forbid: Forbid = None,
+    forbid: options.Forbid = None,
     sites: Sites = None,
     device_cost: DeviceCost = None,
     channel_cost: ChannelCost = None,

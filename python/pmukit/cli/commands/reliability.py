@@ -2,12 +2,11 @@
 
 from typing import Annotated
 
-import pmukit
 from pmukit.cli import options
 from pmukit.cli.app import command, evaluate_app, plan_app
 from pmukit.cli.options import option
 from pmukit.cli.output import Outcome
-from pmukit.cli.progress import live_progress
+from pmukit.cli.studies import evaluated, planned
 
 Outages = Annotated[
     str | None,
@@ -44,12 +43,7 @@ def evaluate_reliability(
     scheduler: Scheduler = None,
 ) -> Outcome:
     """How often load is lost, and how much, when the operator acts only on what is observed."""
-    study = dict(locals())
-    loaded = pmukit.load(study.pop("grid"))
-    given = options.given_placement(study.pop("pmus"), study.pop("placement"))
-    with live_progress() as progress:
-        result = pmukit.evaluate("reliability", loaded, given, progress=progress, **study)
-    return Outcome(loaded, result, placement=given)
+    return evaluated("reliability", locals(), long=True)
 
 
 @command(plan_app, "reliability")
@@ -64,15 +58,15 @@ def plan_reliability(
     search: Annotated[str, option("auto (lists all if they are few), nsga2 or list.", "NAME")] = (
         "auto"
     ),
-    population: Annotated[int, option("Placements in each generation.", "N")] = 100,
-    generations: Annotated[int, option("Generations of the search.", "N")] = 50,
+    population: options.Population = 100,
+    generations: options.Generations = 50,
     cost_level: Level = None,
     edns_level: Level = None,
     cost_goal: Annotated[float | None, option("Desired investment.", "DOLLARS")] = None,
     edns_goal: Annotated[float | None, option("Desired EDNS.", "MW")] = None,
     exponent: Annotated[float, option("Power of the distances from the levels.", "K")] = 2,
-    existing: Annotated[str | None, option("Buses that have a PMU already.", "BUSES")] = None,
-    forbid: Annotated[str | None, option("Buses where no PMU may go.", "BUSES")] = None,
+    existing: options.ExistingBuses = None,
+    forbid: options.Forbid = None,
     pmu_unavailability: PmuUnavailability = None,
     rule: options.Rule = "direct",
     zero_injection: options.ZeroInjection = "auto",
@@ -84,7 +78,4 @@ def plan_reliability(
     scheduler: Scheduler = None,
 ) -> Outcome:
     """The front of investment against expected demand not served."""
-    study = dict(locals())
-    loaded = pmukit.load(study.pop("grid"))
-    with live_progress() as progress:
-        return Outcome(loaded, pmukit.plan("reliability", loaded, progress=progress, **study))
+    return planned("reliability", locals())

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array
 
 from pmukit._arrays import Floats, Mask, as_count
-from pmukit._extras import need
 from pmukit.errors import InputError
 from pmukit.kernels import graph_of
+from pmukit.planning.evolution import Evolution
 from pmukit.planning.reliability.candidates import Candidates
 from pmukit.planning.reliability.indices import OnDone, Risk
 from pmukit.planning.reliability.system import system_of
@@ -49,7 +49,12 @@ class Search:
         if self.lists:
             rows = (np.arange(2**self._sites)[:, None] >> np.arange(self._sites) & 1).astype(bool)
             return rows, objectives(rows, on_done)
-        return nsga2(objectives, self._first_population(), self._generations, self._seed, on_done)
+        evolution, generations = Evolution(objectives, self._sites), self._generations
+        start = self._first_population()
+        evolution.run(
+            start, len(start), generations, self._seed, lambda k: on_done(k / generations)
+        )
+        return evolution.rows(), evolution.values
 
     def _first_population(self) -> Mask:
         """Up to half are ever longer beginnings of a greedy order. The rest are random."""
@@ -75,38 +80,3 @@ def _greedy_ranks(candidates: Candidates) -> Floats:
         # A second sighting helps only while the first device is down.
         worth[sees.indices[sees.indptr[site] : sees.indptr[site + 1]]] *= 0.02
     return rank
-
-
-def nsga2(
-    objectives: Callable[[Mask], Floats], start: Mask, generations: int, seed: int, on_done: OnDone
-) -> tuple[Mask, Floats]:
-    """Every placement that the search met, and its objectives."""
-    need("pymoo", extra="search", purpose="plan reliability")
-    from pymoo.algorithms.moo.nsga2 import NSGA2
-    from pymoo.core.problem import Problem
-    from pymoo.operators.crossover.ux import UniformCrossover
-    from pymoo.operators.mutation.bitflip import BitflipMutation
-
-    met: dict[bytes, Floats] = {}
-
-    class Placements(Problem):
-        def _evaluate(self, x: Mask, out: dict[str, Floats], *_: object, **__: object) -> None:
-            keys = [row.tobytes() for row in x.astype(bool)]
-            new = [key for key in dict.fromkeys(keys) if key not in met]
-            met.update(zip(new, objectives(_rows(new, start.shape[1])), strict=True))
-            out["F"] = np.array([met[key] for key in keys])
-
-    algorithm = NSGA2(
-        len(start), sampling=start, crossover=UniformCrossover(), mutation=BitflipMutation()
-    )
-    problem = Placements(n_var=start.shape[1], n_obj=2, xl=0, xu=1, vtype=bool)
-    algorithm.setup(problem, termination=("n_gen", generations), seed=seed)
-    for generation in range(generations):
-        if algorithm.has_next():
-            algorithm.next()
-        on_done((generation + 1) / generations)
-    return _rows(list(met), start.shape[1]), np.array(list(met.values()))
-
-
-def _rows(keys: list[bytes], sites: int) -> Mask:
-    return np.frombuffer(b"".join(keys), bool).reshape(-1, sites)

@@ -1,0 +1,110 @@
+"""The AC power flow, by Newton's method. As in MATPOWER's default, reactive limits are ignored."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.sparse.linalg import splu
+
+from pmukit._arrays import Complexes, Floats, Mask, frozen
+from pmukit.errors import InputError, NumericalError, name_some
+from pmukit.estimation.admittance import admittances
+from pmukit.grid import Grid
+from pmukit.kernels import MeasurementModel, Part, graph_of
+
+_PV, _REFERENCE = 2, 3
+_TOLERANCE, _ITERATIONS = 1e-8, 30
+_solved: WeakKeyDictionary[Grid, Complexes] = WeakKeyDictionary()
+
+
+def power_flow(grid: Grid) -> Complexes:
+    """The complex bus voltages in p.u. Raises NumericalError if they are not found."""
+    if grid not in _solved:
+        _solved[grid] = frozen(_solve(grid))
+    return _solved[grid]
+
+
+def bus_roles(grid: Grid) -> tuple[Mask, Mask]:
+    """Flags the reference buses, at least one per island, and the buses that hold their voltage."""
+    data, islands = grid.require_electrical("the power flow"), graph_of(grid).islands()
+    kind, generates = data.buses.kind, np.isin(np.arange(grid.n_buses), data.generators.bus)
+    reference = generates & (kind == _REFERENCE)
+    held = reference | (generates & (kind == _PV))
+    # An island without a reference takes its best candidate.
+    ranked = np.lexsort((kind != _REFERENCE, ~generates, ~held, ~reference, islands))
+    reference[ranked[np.unique(islands[ranked], return_index=True)[1]]] = True
+    return reference, held | reference
+
+
+def _injections(grid: Grid, reference: Mask) -> Complexes:
+    data, islands = grid.require_electrical("the power flow"), graph_of(grid).islands()
+    power = -(data.buses.load_p + 1j * data.buses.load_q)
+    np.add.at(power, data.generators.bus, data.generators.p + 1j * data.generators.q)
+    np.add.at(power, data.dc_lines.ends, data.dc_lines.p + 1j * data.dc_lines.q)
+    sources = [
+        data.generators.bus,
+        data.dc_lines.ends.ravel(),
+        np.flatnonzero(reference & (data.buses.kind == _REFERENCE)),
+    ]
+    unfed = ~np.isin(islands, islands[np.concatenate(sources)]) & (power != 0)
+    if unfed.any():
+        raise InputError(
+            f"the power flow of {grid.name} has no solution: bus "
+            f"{name_some(grid.ids(np.flatnonzero(unfed)))} has load in an island with no generator"
+        )
+    return power / data.base_mva
+
+
+def _solve(grid: Grid) -> Complexes:
+    data, n = grid.require_electrical("the power flow"), grid.n_buses
+    reference, held = bus_roles(grid)
+    # Entry 2v is bus v's angle and active power, 2v + 1 its magnitude and reactive power.
+    free = np.flatnonzero(~np.column_stack([reference, held]).ravel())
+    buses, matrix = free // 2, admittances(grid).bus
+    model = MeasurementModel(matrix[buses], Part.ACTIVE + free % 2, buses)
+    wanted = _injections(grid, reference).view(float)[free]
+    # Beside a branch of almost no impedance, rounding alone leaves a mismatch.
+    allowed = _TOLERANCE + 1e-15 * abs(model.phasors).sum(axis=1)
+
+    stored = np.column_stack([np.deg2rad(data.buses.angle), data.buses.voltage])
+    stored[stored[:, 1] <= 0, 1] = 1
+    setting = held[data.generators.bus] & (data.generators.voltage > 0)
+    stored[data.generators.bus[setting], 1] = data.generators.voltage[setting]
+    islands = graph_of(grid).islands()
+    angles = np.zeros(n)
+    angles[islands[reference]] = stored[reference, 0]
+    flat = np.column_stack([angles[islands], np.ones(n)])
+    flat = np.where(np.column_stack([reference, held]), stored, flat)
+
+    closest = np.inf, 0
+    for state in (stored.ravel(), flat.ravel()):
+        factor = None
+        for _ in range(_ITERATIONS):
+            values, jacobian = model.read(as_voltages(state))
+            mismatch = wanted - values
+            if (np.abs(mismatch) <= allowed).all():
+                if factor:  # one more step costs little and gives the last digits
+                    state[free] += factor.solve(mismatch)
+                return as_voltages(state)
+            closest = min(closest, (np.abs(mismatch).max(), buses[np.abs(mismatch).argmax()]))
+            try:
+                factor = splu(jacobian[:, free].tocsc())
+            except RuntimeError:  # singular
+                break
+            state[free] += factor.solve(mismatch)
+            if not is_plausible(state):
+                break
+    raise NumericalError(
+        f"the power flow of {grid.name} did not converge, from its stored voltages or a flat start;"
+        f" at best {closest[0] * data.base_mva:.3g} MVA were unbalanced, "
+        f"at bus {grid.bus_ids[closest[1]]}"
+    )
+
+
+def as_voltages(state: Floats) -> Complexes:
+    """From angles and magnitudes in turn."""
+    return state[1::2] * np.exp(1j * state[::2])
+
+
+def is_plausible(state: Floats) -> bool:
+    """Whether an iteration may go on from here."""
+    return bool(np.isfinite(state).all() and 1e-6 < state[1::2].min() <= state[1::2].max() < 1e3)
