@@ -1,5 +1,6 @@
 #include "bindings/sensors.hpp"
 #include "placement/search.hpp"
+#include "placement/shortage.hpp"
 
 namespace pmukit::bindings {
 namespace {

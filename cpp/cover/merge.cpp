@@ -19,16 +19,6 @@ std::int64_t pairs_within(const Table& a, const Table& b, double reach) {
   return pairs;
 }
 
-// About the largest sum of excesses within which at most `pairs` pairs lie.
-double reach_for(const Table& a, const Table& b, std::int64_t pairs) {
-  double low = 0, high = a.states.back().excess + b.states.back().excess;
-  for (int step = 0; step < 20; ++step) {
-    const double middle = (low + high) / 2;
-    (pairs_within(a, b, middle) > pairs ? high : low) = middle;
-  }
-  return low;
-}
-
 std::size_t hash(const Word* mask, int words) {
   Word mixed = 0;
   for (int word = 0; word < words; ++word) {
@@ -42,13 +32,10 @@ std::size_t hash(const Word* mask, int words) {
 Merged Merger::merge(const Table& a, const Table& b, const std::vector<Row>& rows,
                      const MergeLimits& limits, Trace& trace) {
   Merged out;
-  double reach = limits.slack;
-  std::int64_t pairs = pairs_within(a, b, reach);
-  if (pairs > limits.pairs) {
-    out.gave_up = !limits.truncate;
-    if (out.gave_up) return out;
-    out.lost = reach = reach_for(a, b, pairs = limits.pairs);
-  }
+  const std::int64_t pairs = pairs_within(a, b, limits.slack);
+  out.gave_up = pairs > limits.pairs;
+  if (out.gave_up) return out;
+  effort += 200 + 10 * (a.size() + b.size()) + pairs;
   if (!lay_out(a, b, rows, out.table)) return out;
   spread(a, rows, left_);
   spread(b, rows, right_);
@@ -57,16 +44,16 @@ Merged Merger::merge(const Table& a, const Table& b, const std::vector<Row>& row
   slots_.assign(std::bit_ceil(std::size_t(std::min<std::int64_t>(2 * pairs + 2, 1024))), -1);
   switch (words_) {
     case 1:
-      pair_up<1>(a, b, reach, limits.slack, pairs);
+      pair_up<1>(a, b, limits.slack);
       break;
     case 2:
-      pair_up<2>(a, b, reach, limits.slack, pairs);
+      pair_up<2>(a, b, limits.slack);
       break;
     case 3:
-      pair_up<3>(a, b, reach, limits.slack, pairs);
+      pair_up<3>(a, b, limits.slack);
       break;
     default:
-      pair_up<0>(a, b, reach, limits.slack, pairs);
+      pair_up<0>(a, b, limits.slack);
   }
   select(a, b, limits, trace, out);
   return out;
@@ -146,16 +133,14 @@ void Merger::spread(const Table& table, const std::vector<Row>& rows, Spread& ou
 }
 
 template <int kWords>
-void Merger::pair_up(const Table& a, const Table& b, double reach, double slack,
-                     std::int64_t pairs) {
+void Merger::pair_up(const Table& a, const Table& b, double slack) {
   const std::size_t words = kWords > 0 ? kWords : words_, counters = counters_.size();
   scratch_.resize(words + 1);
   Word fixed[kWords + 1];
   Word* mask = kWords > 0 ? fixed : scratch_.data();
   int end = b.size();
-  for (int i = 0; i < a.size() && pairs > 0; ++i) {
-    while (end > 0 && a.states[i].excess + b.states[end - 1].excess > reach) --end;
-    pairs -= end;
+  for (int i = 0; i < a.size(); ++i) {
+    while (end > 0 && a.states[i].excess + b.states[end - 1].excess > slack) --end;
     const Word* left = left_.masks.data() + i * words;
     for (int j = 0; j < end; ++j) {
       const Word* right = right_.masks.data() + j * words;
@@ -223,6 +208,7 @@ void Merger::select(const Table& a, const Table& b, const MergeLimits& limits, T
   if (candidates_.empty()) return;
   const auto mask_of = [&](int k) { return masks_.data() + std::size_t(k) * open_words_; };
   order_.clear();
+  effort += 20 * std::ssize(candidates_);
   for (int k = 0; k < std::ssize(candidates_); ++k) {
     int units = 0;
     for (int word = 0; word < open_words_; ++word) units += std::popcount(mask_of(k)[word]);
@@ -237,12 +223,8 @@ void Merger::select(const Table& a, const Table& b, const MergeLimits& limits, T
     const int k = order_[next].second;
     if (frontier_.dominates(mask_of(k), candidates_[k].cost)) continue;
     if (kept == std::size_t(limits.states)) {
-      out.gave_up = !limits.truncate;
-      if (out.gave_up) return;
-      for (; next < order_.size(); ++next) {
-        out.lost = std::min(out.lost, candidates_[order_[next].second].excess);
-      }
-      break;
+      out.gave_up = true;
+      return;
     }
     frontier_.add(mask_of(k), candidates_[k].cost);
     order_[kept++] = {candidates_[k].excess, k};

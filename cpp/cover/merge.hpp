@@ -21,20 +21,20 @@ struct MergeLimits {
   double slack = kInfinity;  // states with more excess cannot beat the cutoff
   std::int64_t pairs = 0;
   int states = 0;
-  bool truncate = false;  // over a limit, keep the most promising states rather than give up
 };
 
 struct Merged {
   Table table;
   bool gave_up = false;
   double lift = 0;          // of the bound; the table's excesses are counted from there
-  double lost = kInfinity;  // the least excess (before the lift) of any state truncated
 };
 
 class Merger {
  public:
   Merged merge(const Table& a, const Table& b, const std::vector<Row>& rows,
                const MergeLimits& limits, Trace& trace);
+
+ std::int64_t effort = 0;  // so far, in units of roughly ten nanoseconds
 
  private:
   // A row that gets several units from the two sides together.
@@ -58,7 +58,7 @@ class Merger {
   bool lay_out(const Table& a, const Table& b, const std::vector<Row>& rows, Table& result);
   void spread(const Table& table, const std::vector<Row>& rows, Spread& out) const;
   template <int kWords>
-  void pair_up(const Table& a, const Table& b, double reach, double slack, std::int64_t pairs);
+  void pair_up(const Table& a, const Table& b, double slack);
   void offer(const Word* mask, const Candidate& candidate);
   void select(const Table& a, const Table& b, const MergeLimits& limits, Trace& trace, Merged& out);
 

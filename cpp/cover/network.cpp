@@ -123,12 +123,51 @@ std::vector<int> Network::columns() const {
   return workshop_->trace.columns(std::move(origins));
 }
 
-void Network::eliminate(int states, Stop& stop) {
-  run({kInfinity, std::int64_t(TUNE("PAIRS", 32)) * states, states, false}, stop);
+void Network::keep_states(int id, int count) {
+  Table& table = tables_[id];
+  if (count >= table.size()) return;
+  dropped_ = std::min(dropped_, bound_ + table.states[count].excess);
+  table.states.resize(count);
+  table.masks.resize(std::size_t(count) * table.words());
+  if (!std::exchange(is_untidy_[id], 1)) untidy_.push_back(id);
 }
 
-void Network::beam(int states, Stop& stop) {
-  run({kInfinity, std::int64_t(TUNE("BPAIRS", 32)) * states, states, true}, stop);
+void Network::narrow(double temperature) {
+  // First go the states that are unlikely beyond doubt, but only a share of them at a time.
+  const double kKept = TUNE("GKEEP", 0.7), kDoubtful = TUNE("FLOOR", 8);
+  std::vector<double> excesses;
+  for (const Table& table : tables_) {
+    for (int state = 1; state < table.size(); ++state) excesses.push_back(table.states[state].excess);
+  }
+  const auto limit = excesses.begin() + std::ptrdiff_t(excesses.size() * kKept);
+  std::ranges::nth_element(excesses, limit);
+  if (limit != excesses.end() && *limit > kDoubtful * temperature) {
+    for (int id = 0; id < std::ssize(tables_); ++id) {
+      const auto& states = tables_[id].states;
+      keep_states(id, std::ranges::lower_bound(states, *limit, {}, &Table::State::excess) - states.begin());
+    }
+    return tidy();
+  }
+  // Then a few tables are cut hard: those that lose least by it, and no two that share a row, so
+  // that their neighbours can adapt.
+  std::vector<std::pair<double, int>> doubts;
+  for (int id = 0; id < std::ssize(tables_); ++id) {
+    const Table& table = tables_[id];
+    double others = 0.1;
+    for (int state = 1; state < table.size(); ++state) others += std::exp(-table.states[state].excess / temperature);
+    if (table.size() > 0) doubts.emplace_back(others / table.size(), id);
+  }
+  std::ranges::sort(doubts);
+  Marks& touched = workshop_->rows;
+  touched.clear();
+  for (int count = 1 + live_ / TUNE("DIVE", 30); const auto& [doubt, id] : doubts) {
+    const Table& table = tables_[id];
+    if (std::ranges::any_of(table.rows, [&](int row) { return touched.has(row); })) continue;
+    for (int row : table.rows) touched.add(row);
+    keep_states(id, std::max<int>(table.size() * TUNE("KEEP", 0.3), 1));
+    if (--count == 0) break;
+  }
+  tidy();
 }
 
 // Smaller is better.
@@ -153,7 +192,9 @@ double Network::score(int id) {
   return TUNE("SB", 1) * bits - TUNE("SL", 0) * largest + TUNE("SP", 1) * log_pairs;
 }
 
-void Network::run(MergeLimits limits, Stop& stop) {
+void Network::eliminate(int states, Stop& stop) {
+  const MergeLimits limits{kInfinity, std::int64_t(TUNE("PAIRS", 32)) * states, states};
+  if (std::exchange(refused_states_, states) != states) refused_.assign(rows_.size(), 1e9);
   using Entry = std::pair<float, int>;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
   std::vector<float> current(rows_.size(), -1);
@@ -165,14 +206,18 @@ void Network::run(MergeLimits limits, Stop& stop) {
     for (int row : changed_) {
       if (holders_[row].empty()) continue;
       const float fresh = static_cast<float>(score(row));
-      if (fresh != current[row]) queue.emplace(current[row] = fresh, row);
+      if (fresh != current[row] && fresh < refused_[row] - TUNE("RETRY", 0.5)) queue.emplace(current[row] = fresh, row);
     }
     changed_.clear();
     if (queue.empty() || ((limits.states > 64 || step % 64 == 0) && stop.requested())) return;
     const auto [key, row] = queue.top();
     queue.pop();
     if (key != current[row] || holders_[row].empty()) continue;
-    if (fuse(holders_[row], limits)) current[row] = -1;
+    if (key >= refused_[row] - TUNE("RETRY", 0.5)) continue;
+    if (fuse(holders_[row], limits)) { current[row] = -1; } else {
+      // Rows with the same tables would fail alike.
+      for (int other : tables_[holders_[row][0]].rows) { if (other == row || holders_[other] == holders_[row]) refused_[other] = key; }
+    }
     tidy();
   }
 }
@@ -186,6 +231,7 @@ bool Network::fuse(std::vector<int> ids, MergeLimits limits) {
     for (int row : tables_[id].rows) ++rows_[row].absorbed;
   };
   Merged product;
+  
   double bound = bound_;
   absorb(ids[0]);
   for (std::size_t k = ids.size() > 1; k < ids.size(); ++k) {
@@ -193,8 +239,8 @@ bool Network::fuse(std::vector<int> ids, MergeLimits limits) {
     const Table& first = k == 0 ? kNeutral : k == 1 ? tables_[ids[0]] : product.table;
     limits.slack = cutoff_ - bound;
     product = workshop_->merger.merge(first, tables_[ids[k]], rows_, limits, trace);
-    dropped_ = std::min(dropped_, bound + product.lost);
     bound += product.lift;
+    
     if (product.table.size() == 0) break;
   }
   std::vector<int> scope;

@@ -30,13 +30,15 @@ class Network {
 
   // Eliminates the rows that need no table of more than `states` states.
   void eliminate(int states, Stop& stop);
-  // Eliminates all rows, keeping each table's `states` most promising states.
-  void beam(int states, Stop& stop);
+
+  // Drops some of the states that are least likely at this temperature. It is a guess.
+  void narrow(double temperature);
+  int live() const { return live_; }
 
   bool solved() const { return !empty_ && live_ == 0; }
   // No solution within the cutoff is left.
   bool empty() const { return empty_; }
-  // No solution within the cutoff costs less, of those that the network holds or `beam` dropped.
+  // No solution within the cutoff costs less, of those that the network holds or `narrow` dropped.
   double bound() const { return std::min(empty_ ? kInfinity : bound_, dropped_); }
   // The columns of each table's most promising state. If solved, they need only `patch`.
   std::vector<int> columns() const;
@@ -44,11 +46,12 @@ class Network {
   const std::vector<Table>& tables() const { return tables_; }  // dead ones have no states
   const std::vector<Row>& rows() const { return rows_; }
   Trace& trace() const { return workshop_->trace; }
+  std::int64_t& effort() const { return workshop_->merger.effort; }
   double constant() const { return constant_; }
   const std::vector<int>& holders(int row) const { return holders_[row]; }
 
  private:
-  void run(MergeLimits limits, Stop& stop);
+  void keep_states(int id, int count);
   bool fuse(std::vector<int> ids, MergeLimits limits);
   void install(int id, Table table);
   void detach(int id);
@@ -63,6 +66,8 @@ class Network {
   std::vector<int> settled_;               // origins of the choices made
   std::vector<int> untidy_, changed_;      // tables to rebuild; rows to score again
   std::vector<std::uint8_t> is_untidy_;
+  std::vector<float> refused_;  // by row: its score when its tables were last too large to merge
+  int refused_states_ = 0;
   double constant_ = 0, bound_ = 0, cutoff_ = kInfinity, dropped_ = kInfinity;
   int live_ = 0;
   bool empty_ = false;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "cover/local_search.hpp"
 #include "cover/prices.hpp"
 #include "cover/repair.hpp"
 #include "cover/tune.hpp"
@@ -60,36 +61,68 @@ static void describe(const char* what, const Network& network, double bound, dou
         network.bound(), bound, cost);
 }
 
-void Piece::advance(double useless, Stop& stop) {
-  const int states = int(TUNE("S0", 32)) << std::min(2 * level_, 14);
-  const bool fresh = !network_ || ceiling_ < std::min(useless, cost_);
-  if (fresh) network_.emplace(cover_);
+void Piece::dive(Network network, double ceiling, int states, Stop& stop) {
+  const std::size_t nodes = network.trace().size();
+  while (!network.solved() && !network.empty() && !stop.requested()) {
+    const double cold = unit_ * TUNE("DCOLD", 0.04);
+    network.set_prices(ascend(network, cold * TUNE("DHOT", 1.5), cold, TUNE("DSWEEPS", 10), stop));
+    if (!network.empty()) network.narrow(cold);
+    network.eliminate(states, stop);
+  }
+  harvest(network, ceiling);
+  network.trace().truncate(nodes);
+  describe("dive", network, bound_, cost_, stop);
+}
+
+void Piece::probe(int states, Stop& stop) {
+  for (double ceiling; scale_.whole && (ceiling = bound_ + scale_.step) < ceiling_ && !stop.requested();) {
+    const std::size_t nodes = network_->trace().size();
+    Network tight = *network_;
+    tight.set_cutoff(scale_.below(ceiling));
+    for (int before = tight.live() * 2; !tight.empty() && tight.live() < 0.9 * before;) {
+      before = tight.live();
+      tight.eliminate(states, stop);
+      if (tight.empty() || tight.solved()) break;
+      tight.set_prices(ascend(tight, unit_ * TUNE("PHOT", 0.01), unit_ * TUNE("COLD", 0.001), TUNE("SWEEPS", 10), stop));
+    }
+    harvest(tight, ceiling);
+    describe("probe", tight, bound_, cost_, stop);
+    if (!tight.empty() && !tight.solved() && TUNE("PDIVE", 0)) dive(std::move(tight), ceiling, states, stop);
+    network_->trace().truncate(nodes);
+    if (solved() || bound_ < ceiling) return;
+  }
+}
+
+void Piece::advance(int level, double useless, Stop& stop) {
+  const auto states = [](int level) { return int(TUNE("S0", 32)) << std::min(2 * level, 14); };
+  if (!network_ || ceiling_ < std::min(useless, cost_)) network_.emplace(cover_), level_ = -1;
   const auto tighten = [&] {
     ceiling_ = std::min(useless, cost_);
     network_->set_cutoff(scale_.below(ceiling_));
     harvest(*network_, ceiling_);
     return !solved() && !scale_.closed(bound_, useless) && !stop.requested();
   };
-  network_->set_cutoff(scale_.below(std::min(useless, cost_)));
-  network_->eliminate(states, stop);
-  describe("elim", *network_, bound_, cost_, stop);
-  if (tighten()) {
+  network_->set_cutoff(scale_.below(ceiling_ = std::min(useless, cost_)));
+  // The probes work under a tighter cutoff, so they can afford larger tables than the network.
+  for (bool open = true; open && level_ < std::max(level - int(TUNE("LAG", 1)), 0);) {
+    network_->eliminate(states(++level_), stop);
+    describe("elim", *network_, bound_, cost_, stop);
+    if (!(open = tighten())) break;
     hard_ = true;
-    const double unit = typical_cost();
-    network_->set_prices(ascend(*network_, unit * (fresh ? TUNE("HOT0", 0.2) : TUNE("HOT", 0.05)),
-                                unit * TUNE("COLD", 0.001), TUNE("SWEEPS", 10), stop));
+    unit_ = typical_cost();
+    network_->set_prices(ascend(*network_, unit_ * (level_ == 0 ? TUNE("HOT0", 0.2) : TUNE("HOT", 0.05)),
+                                unit_ * TUNE("COLD", 0.001), TUNE("SWEEPS", 10), stop));
     describe("prices", *network_, bound_, cost_, stop);
+    open = tighten();
   }
-  if (tighten()) {
-    const std::size_t nodes = network_->trace().size();
-    Network narrow = *network_;
-    narrow.beam(states * TUNE("BEAM", 1), stop);
-    harvest(narrow, ceiling_);
-    network_->trace().truncate(nodes);
-    describe("beam", narrow, bound_, cost_, stop);
-    tighten();
+  if (tighten() && TUNE("PROBE", 1)) probe(states(level), stop);
+  if (tighten() && (ceiling_ == kInfinity || level < TUNE("DIVES", 100))) dive(*network_, ceiling_, states(level_) * TUNE("BEAM", 1), stop);
+  if (cover_.plain() && cost_ < kInfinity && tighten() && TUNE("LS", 0)) {
+    const std::int64_t steps = std::int64_t(TUNE("LS", 0) * cover_.rows.size()) << 2 * level;
+    accept({local_search(cover_, columns_, steps, bound_, level, stop)});
+    describe("ls", *network_, bound_, cost_, stop);
   }
-  ++level_;
+  effort_ += std::exchange(network_->effort(), 0);
   if (solved()) network_.reset();
 }
 

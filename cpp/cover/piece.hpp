@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <optional>
+#include <utility>
 
 #include "cover/network.hpp"
 
@@ -29,8 +30,8 @@ class Piece {
  public:
   Piece(Cover cover, CostScale scale) : cover_(std::move(cover)), scale_(scale) {}
 
-  // Works one level harder. Solutions that cost `useless` or more are of no interest.
-  void advance(double useless, Stop& stop);
+  // Works with the effort of that level. Solutions that cost `useless` or more are of no interest.
+  void advance(int level, double useless, Stop& stop);
   // Takes a solution or a bound from elsewhere.
   void accept(CoverAnswer answer);
 
@@ -38,13 +39,16 @@ class Piece {
   const std::vector<int>& columns() const { return columns_; }
   double cost() const { return cost_; }  // infinite until there is a solution
   double bound() const { return bound_; }
+  // The work done since the last call.
+  std::int64_t take_effort() { return std::exchange(effort_, 0); }
   bool hard() const { return hard_; }
-  int level() const { return level_; }
   bool solved() const { return bound_ == kInfinity || scale_.closed(bound_, cost_); }
 
  private:
   void harvest(const Network& network, double ceiling);
   double typical_cost() const;
+  void dive(Network network, double ceiling, int states, Stop& stop);
+  void probe(int states, Stop& stop);
 
   Cover cover_;
   CostScale scale_;
@@ -52,7 +56,9 @@ class Piece {
   double ceiling_ = kInfinity;  // the network holds only solutions that cost less
   std::vector<int> columns_;
   double cost_ = kInfinity, bound_ = -kInfinity;
-  int level_ = 0;
+  std::int64_t effort_ = 0;
+  double unit_ = 1;  // a typical cost
+  int level_ = -1;  // up to which the network is eliminated
   bool hard_ = false;
 };
 

@@ -19,21 +19,18 @@ class Ascent {
     }
   }
 
-  // Weighs the states that matter at this temperature, and returns the bound at these prices.
-  double heat(double temperature) {
+  // Weighs the states that matter at this temperature, and returns how many units they give.
+  std::int64_t heat(double temperature) {
     const double kReach = TUNE("REACH", 12);
     temperature_ = temperature;
     weights_.clear();
     totals_.clear();
     members_ = {};
     std::vector<std::pair<int, Field>> fields;
-    double bound = network_.constant();
-    for (int row : live_) bound += prices[row] * network_.rows()[row].demand;
 
     for (const Table& table : network_.tables()) {
       if (table.size() == 0) continue;
       const double least = evaluate(table);
-      bound += least;
       const int first = static_cast<int>(weights_.size()), lists = members_.size();
       double total = 0;
       Lists bits;
@@ -62,7 +59,7 @@ class Ascent {
     fields_.resize(fields.size());
     for (const auto& [row, field] : fields) fields_[starts_[row + 1]++] = field;
     anchor_ = prices;
-    return bound;
+    return std::ssize(members_.items);
   }
 
   void sweep() {
@@ -158,15 +155,12 @@ std::vector<double> ascend(const Network& network, double hot, double cold, int 
                            Stop& stop) {
   const double kCooling = TUNE("COOL", 0.7);
   Ascent ascent(network);
-  std::vector<double> best = ascent.prices, before;
-  double best_bound = network.bound();
-  for (double temperature = hot;; temperature *= kCooling) {
-    const double bound = ascent.heat(temperature);
-    LOG(4, "    T %.5f bound %.4f\n", temperature, bound);
-    if (bound > best_bound) best_bound = bound, best = ascent.prices;
-    if (temperature < cold || stop.requested()) return best;
+  std::vector<double> before;
+  for (double temperature = hot; !stop.requested(); temperature *= kCooling) {
+    network.effort() += ascent.heat(temperature) * (sweeps + 10) / 3;
     for (int sweep = 0; sweep < sweeps && (sweep % 8 != 7 || !stop.requested()); ++sweep)
       ascent.sweep();
+    if (temperature * kCooling < cold) break;
     // The best prices are nearly linear in the temperature, so follow their drift.
     std::vector<double> reached = ascent.prices;
     for (std::size_t row = 0; row < before.size(); ++row) {
@@ -175,6 +169,7 @@ std::vector<double> ascend(const Network& network, double hot, double cold, int 
     }
     before.swap(reached);
   }
+  return ascent.prices;
 }
 
 }  // namespace pmukit

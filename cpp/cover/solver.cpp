@@ -43,14 +43,13 @@ void CoverSolver::load(const Cover& cover) {
   std::ranges::stable_sort(parts_, {}, [](const Part& part) { return part.columns.size(); });
 }
 
-void CoverSolver::advance(double useless, Stop& stop) {
-  const int lowest = level();
+void CoverSolver::advance(int level, double useless, Stop& stop) {
   double total = bound();
   std::vector<Part*> batch;
   std::size_t batch_size = 0;
   for (Part& part : parts_) {
     Piece& piece = part.piece;
-    if (piece.solved() || piece.level() > lowest) continue;
+    if (piece.solved()) continue;
     if (total == kInfinity || scale_.closed(total, useless)) return;
     if (oracle_) {
       // Starting a solver costs more than a small piece does, so small ones go together.
@@ -66,8 +65,9 @@ void CoverSolver::advance(double useless, Stop& stop) {
     }
     if (part.columns.size() > 64 && stop.requested()) return;
     const double others = total - piece.bound();
-    piece.advance(useless - others, stop);
+    piece.advance(level, useless - others, stop);
     total = others + piece.bound();
+    effort_ += piece.take_effort();
   }
   if (!batch.empty()) consult(batch, stop);
 }
@@ -112,14 +112,6 @@ bool CoverSolver::solved() const {
 
 bool CoverSolver::hard() const {
   return oracle_ || std::ranges::any_of(parts_, [](const Part& part) { return part.piece.hard(); });
-}
-
-int CoverSolver::level() const {
-  int lowest = std::numeric_limits<int>::max();
-  for (const Part& part : parts_) {
-    if (!part.piece.solved()) lowest = std::min(lowest, part.piece.level());
-  }
-  return lowest;
 }
 
 double CoverSolver::cost() const {

@@ -17,14 +17,15 @@ class CoverSolver {
       : scale_(scale), oracle_(std::move(oracle)) {}
 
   void load(const Cover& cover);
-  // Works one level harder on the open pieces that have had the least effort. Solutions that cost
-  // `useless` or more are of no interest.
-  void advance(double useless, Stop& stop);
+  // Works on the open pieces with the effort of that level, which grows fourfold with each.
+  // Solutions that cost `useless` or more are of no interest.
+  void advance(int level, double useless, Stop& stop);
 
+  // The work done so far, counted the same on any machine.
+  std::int64_t effort() const { return effort_; }
   bool solved() const;
   // Whether some piece took more than elimination.
   bool hard() const;
-  int level() const;    // the least among the open pieces
   double cost() const;  // infinite until every piece has a solution
   double bound() const;
   std::vector<int> columns() const;
@@ -41,6 +42,7 @@ class CoverSolver {
   Oracle oracle_;
   std::vector<int> forced_;
   double forced_cost_ = 0;
+  std::int64_t effort_ = 0;
   std::vector<Part> parts_;
 };
 

@@ -14,7 +14,7 @@ bool uses_yields(const Equations& equations, const Sites& sites) {
   const auto limited = [](const DeviceType& type) {
     return type.channels != DeviceType::kUnlimited;
   };
-  return equations.rule() == Rule::simultaneous || sites.channel_cost > 0 || sites.partial ||
+  return equations.rule() == Rule::simultaneous || TUNE("YALL", 0) || sites.channel_cost > 0 || sites.partial ||
          std::ranges::any_of(sites.types, limited);
 }
 

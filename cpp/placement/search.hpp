@@ -1,12 +1,10 @@
-// The main loop: solve the cover, add the forts that its solution breaks, and go on until a valid
-// placement meets the bound.
+// The main loop: solve the cover, add the rows that its solution breaks, and go on until a valid
+// placement meets the bound. Where the cover is hard, windows improve the best placement meanwhile.
 #pragma once
 
-#include <optional>
-#include <random>
+#include <atomic>
 
-#include "cover/solver.hpp"
-#include "placement/formulation.hpp"
+#include "placement/windows.hpp"
 
 namespace pmukit {
 
@@ -19,35 +17,29 @@ class Search {
   void run(Stop& stop, const CoverSolver::Oracle& oracle = {});
   void raise_bound(double bound) { bound_ = std::max(bound_, scale_.round_up(bound)); }
   // Completes some columns greedily to a valid placement, and keeps that if it is the best yet.
-  void finish(std::vector<int> chosen);
+  void finish(Chosen chosen);
 
   const Cover& cover() const { return cover_; }
-  const std::optional<std::vector<int>>& best() const { return best_; }
+  const std::optional<Chosen>& best() const { return best_; }
   double cost() const { return cost_; }
-  double bound() const { return std::min(bound_, cost_); }  // infinite if there is no placement
+  double bound() const { return std::min(bound_, cost()); }  // infinite if there is no placement
   bool proven() const { return bound_ == kInfinity || scale_.closed(bound_, cost_); }
 
  private:
   bool improves(double cost) const { return cost < kInfinity && cost <= scale_.below(cost_); }
-  bool examine(std::vector<int> chosen, bool hard, Stop& stop);
-  void mend(const std::vector<int>& chosen, Stop& stop);
-  void open_around(std::span<const int> chosen, int radius, std::vector<std::uint8_t>& open) const;
-  void keep(std::vector<int> chosen);
+  void advance(CoverSolver& solver, int level, std::int64_t window_effort, Stop& stop);
+  void examine(Chosen chosen, bool hard, Stop& stop);
+  void keep(Chosen chosen);
 
   Formulation& formulation_;
   const Cover& cover_;
   CostScale scale_;
   int threads_;
-  std::mt19937_64 random_;
-  std::optional<std::vector<int>> best_;
-  std::vector<int> latest_;  // the cover's last solution, valid or not
-  double cost_ = kInfinity, bound_ = -kInfinity;
+  Windows windows_;
+  std::optional<Chosen> best_;
+  Chosen latest_;                        // the cover's last solution, if it was not valid
+  std::atomic<double> cost_{kInfinity};  // progress is read while the windows lower it
+  double bound_ = -kInfinity;
 };
-
-// For a request without a placement: columns that leave few rows unmet, and those rows' buses.
-struct Shortage {
-  std::vector<int> chosen, buses;
-};
-Shortage explain_infeasible(const Formulation& formulation, Stop& stop);
 
 }  // namespace pmukit

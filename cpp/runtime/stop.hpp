@@ -19,9 +19,13 @@ class Stop {
                 double seconds = std::numeric_limits<double>::infinity())
       : poll_(std::move(poll)), limit_(seconds) {}
 
+  // Stops when `outer` does, and can be stopped alone.
+  explicit Stop(Stop& outer) : outer_(&outer), start_(outer.start_) {}
+
   // Reads the clock: ask once per chunk of work, not once per element.
   bool requested() {
     if (stopped_.load(std::memory_order_relaxed)) return true;
+    if (outer_) return outer_->requested();
     const double now = elapsed();
     if (now >= limit_) request();
     if (poll_ && std::this_thread::get_id() == owner_ && now >= next_poll_) {
@@ -39,6 +43,7 @@ class Stop {
   using Clock = std::chrono::steady_clock;
   static constexpr double kPollSeconds = 0.05;
 
+  Stop* outer_ = nullptr;
   std::function<bool()> poll_;
   double limit_ = std::numeric_limits<double>::infinity();
   double next_poll_ = kPollSeconds;

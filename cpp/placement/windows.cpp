@@ -1,0 +1,116 @@
+#include "placement/windows.hpp"
+
+#include <utility>
+
+#include "cover/tune.hpp"
+
+namespace pmukit {
+
+Windows::Windows(Formulation& formulation, CostScale scale, std::uint64_t seed)
+    : formulation_(formulation), cover_(formulation.cover()),
+      graph_(formulation.equations().graph()), scale_(scale), random_(seed), size_(TUNE("WINDOW", 400)) {}
+
+std::optional<Chosen> Windows::solve(const Chosen& chosen, const Window& window, double useless,
+                                     int levels, Stop& stop) {
+  const auto is_open = [&](int column) {
+    const int bus = formulation_.columns()[column].bus;
+    return bus < 0 || window[bus];
+  };
+  Chosen kept = chosen, open;
+  std::erase_if(kept, is_open);
+  for (int column = 0; column < cover_.columns(); ++column) {
+    if (is_open(column)) open.push_back(column);
+  }
+  const SubCover part = residual(cover_, kept, std::move(open));
+  useless -= cover_.cost_of(kept);
+  CoverSolver solver(scale_);
+  solver.load(part.cover);
+  for (int level = 0; level < levels && !solver.solved() && !stop.requested(); ++level) {
+    solver.advance(level, useless, stop);
+    if (solver.cost() < useless) break;
+  }
+  effort_ += solver.effort() + std::ssize(cover_.rows.items);
+  if (solver.cost() == kInfinity || solver.cost() > scale_.below(useless)) return {};
+  for (int column : solver.columns()) kept.push_back(part.columns[column]);
+  return kept;
+}
+
+// Solving a hard cover again moves devices everywhere and so breaks new rows everywhere. Solving
+// it only around the broken ones is much cheaper, and often ends in a placement that is as good.
+std::optional<Chosen> Windows::mend(Chosen chosen, double useless, Stop& stop) {
+  const int kMostRounds = TUNE("ROUNDS", 30), kRadius = TUNE("RADIUS", 3);
+  Window window(graph_.buses());
+  for (int round = 0; round < kMostRounds && !stop.requested(); ++round) {
+    // Each round moves less, so that it ends.
+    std::ranges::fill(window, 0);
+    open_around_broken(chosen, std::max(kRadius - round / 4, 0), window);
+    auto mended = solve(chosen, window, useless, 1, stop);
+    LOG(2, "  %.4f mend %d rows %d cost %g\n", stop.elapsed(), round, cover_.rows.size(), mended ? cover_.cost_of(*mended) : kInfinity);
+    if (!mended || formulation_.separate(*mended, stop)) return mended;
+    chosen = std::move(*mended);
+  }
+  return {};
+}
+
+void Windows::improve(Chosen chosen, std::int64_t effort, Stop& stop,
+                      const std::function<bool(const Chosen&)>& improved) {
+  for (const auto last = effort_ + effort; effort_ < last && !stop.requested();) {
+    const Window window = next_window();
+    const double cost = cover_.cost_of(chosen);
+    auto better = solve(chosen, window, cost, TUNE("WLEVELS", 2), stop);
+    for (int again = 0; better && !formulation_.complete() && !formulation_.separate(*better, stop); ++again) {
+      better = mend(*better, cost, stop);
+      if (better || again == 2) break;
+      better = solve(chosen, window, cost, TUNE("WLEVELS", 2), stop);
+    }
+    if (!better) continue;
+    chosen = std::move(*better);
+    gained_ = true;
+    LOG(2, "  %.4f window %zu cost %g\n", stop.elapsed(), size_, cover_.cost_of(chosen));
+    if (!improved(chosen)) return;
+  }
+}
+
+Windows::Window Windows::next_window() {
+  const std::size_t n = graph_.buses();
+  if (unvisited_.empty()) {
+    if (!std::exchange(gained_, false)) size_ += size_ / 2;
+    if (size_ > n / TUNE("WMAX", 1.5)) size_ = std::max<std::size_t>(n / 8, 1);
+    LOG(2, "  sweep %zu\n", size_);
+    unvisited_.resize(n);
+    std::iota(unvisited_.begin(), unvisited_.end(), 0);
+  }
+  const std::vector<int> buses = ball({unvisited_[random_() % unvisited_.size()]}, n, size_);
+  Window window(n);
+  for (int bus : buses) window[bus] = 1;
+  std::erase_if(unvisited_, [&](int bus) { return window[bus]; });
+  // The last few are scraps between windows, each of which would cost a whole one.
+  if (unvisited_.size() < n * TUNE("SCRAPS", 0.15)) unvisited_.clear();
+  return window;
+}
+
+std::vector<int> Windows::ball(std::vector<int> seeds, int radius, std::size_t most) const {
+  std::vector<int> distance(graph_.buses(), -1), queue;
+  const auto reach = [&](int bus, int steps) {
+    if (distance[bus] < 0) distance[bus] = steps, queue.push_back(bus);
+  };
+  for (int bus : seeds) reach(bus, 0);
+  for (std::size_t next = 0; next < queue.size() && queue.size() < most; ++next) {
+    if (distance[queue[next]] == radius) break;
+    for (int bus : graph_.neighbours(queue[next])) reach(bus, distance[queue[next]] + 1);
+  }
+  return queue;
+}
+
+void Windows::open_around_broken(const Chosen& chosen, int radius, Window& window) const {
+  const std::vector<int> lacking = shortfall(cover_, chosen);
+  std::vector<int> seeds;
+  for (int row = 0; row < cover_.rows.size(); ++row) {
+    for (int column : lacking[row] > 0 ? cover_.rows[row] : std::span<const int>()) {
+      if (const int bus = formulation_.columns()[column].bus; bus >= 0) seeds.push_back(bus);
+    }
+  }
+  for (int bus : ball(std::move(seeds), radius, window.size())) window[bus] = 1;
+}
+
+}  // namespace pmukit

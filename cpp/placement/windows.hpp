@@ -1,0 +1,46 @@
+// Solves the cover again within a window of buses, keeping a placement's columns outside it. That
+// mends a solution that breaks new rows, and improves a valid one (large-neighbourhood search).
+#pragma once
+
+#include <random>
+
+#include "cover/solver.hpp"
+#include "placement/formulation.hpp"
+
+namespace pmukit {
+
+using Chosen = std::vector<int>;
+
+class Windows {
+ public:
+  Windows(Formulation& formulation, CostScale scale, std::uint64_t seed);
+
+  // A valid placement that costs less than `useless`, from columns that break some rows.
+  std::optional<Chosen> mend(Chosen chosen, double useless, Stop& stop);
+
+  // Moves a window over the grid until `effort` is spent or `improved` returns false. After a
+  // sweep without a gain the windows grow.
+  void improve(Chosen chosen, std::int64_t effort, Stop& stop,
+               const std::function<bool(const Chosen&)>& improved);
+
+ private:
+  using Window = std::vector<std::uint8_t>;  // a flag per bus
+
+  std::optional<Chosen> solve(const Chosen& chosen, const Window& window, double useless,
+                              int levels, Stop& stop);
+  void open_around_broken(const Chosen& chosen, int radius, Window& window) const;
+  std::vector<int> ball(std::vector<int> seeds, int radius, std::size_t most) const;
+  Window next_window();
+
+  Formulation& formulation_;
+  const Cover& cover_;
+  const Graph& graph_;
+  CostScale scale_;
+  std::mt19937_64 random_;
+  std::vector<int> unvisited_;  // in this sweep
+  std::size_t size_;
+  bool gained_ = true;  // in this sweep
+  std::int64_t effort_ = 0;
+};
+
+}  // namespace pmukit
