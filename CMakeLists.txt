@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 project(pmukit LANGUAGES CXX)
 
 option(PMUKIT_WERROR "Treat compiler warnings as errors" OFF)
+option(PMUKIT_SANITIZED_TESTS "Build tests/cpp with sanitizers, in place of the module" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -12,8 +13,6 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
 
 find_package(Threads REQUIRED)
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 CONFIG REQUIRED)
 
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS cpp/*.cpp)
 list(FILTER kernel_sources EXCLUDE REGEX "/cpp/bindings/")
@@ -26,9 +25,26 @@ if(NOT MSVC)
   target_compile_options(kernels PUBLIC -Wall -Wextra $<$<BOOL:${PMUKIT_WERROR}>:-Werror>)
 endif()
 
+if(PMUKIT_SANITIZED_TESTS)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(kernels PUBLIC ${sanitizers} -g1 -D_GLIBCXX_ASSERTIONS)
+  target_link_options(kernels PUBLIC ${sanitizers})
+  file(GLOB test_sources CONFIGURE_DEPENDS tests/cpp/*.cpp)
+  add_executable(kernel_tests ${test_sources})
+  target_link_libraries(kernel_tests PRIVATE kernels)
+  set_target_properties(kernels kernel_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
+  return()
+endif()
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 pybind11_add_module(_core ${binding_sources})
 target_link_libraries(_core PRIVATE kernels)
+if(SKBUILD)
+  # Most of a binding file's time goes into pybind11's headers, so an install compiles them together.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
+endif()
 if(NOT MSVC)
   # The bindings hold no hot loop, and take most of the compile time at higher levels.
   target_compile_options(_core PRIVATE -O1)

@@ -1,9 +1,9 @@
 #include <set>
 
 #include "bindings/sensors.hpp"
+#include "observability/borrowed_tracker.hpp"
 #include "observability/forts.hpp"
 #include "observability/propagation.hpp"
-#include "observability/tracker.hpp"
 
 namespace pmukit::bindings {
 namespace {
@@ -89,6 +89,10 @@ void register_observability(py::module_ m) {
       .def("unsee", &Tracker::unsee)
       .def("unobserved", &Tracker::unobserved)
       .def("observed", [](const Tracker& tracker) { return to_mask(tracker.observed()); })
+      .def("borrow", [](Tracker& tracker) {
+        return py::capsule(new BorrowedTracker(tracker), BorrowedTracker::kCapsule,
+                           [](void* borrowed) { delete static_cast<BorrowedTracker*>(borrowed); });
+      })
       .def("devices", [](const Tracker& tracker) { return to_array(tracker.devices()); })
       .def("loose_sightings",
            [](const Tracker& tracker) { return to_array(tracker.loose_sightings()); });

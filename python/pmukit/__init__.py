@@ -17,7 +17,8 @@ from pmukit.planning.check import check
 from pmukit.planning.info import info
 from pmukit.planning.place import place
 from pmukit.planning.studies import evaluate, plan
-from pmukit.results import Evaluation, Plan, Progress, Verdict
+from pmukit.planning.sweep import sweep
+from pmukit.results import Evaluation, Plan, Progress, Sweep, Verdict
 
 __all__ = [
     "Device",
@@ -33,6 +34,7 @@ __all__ = [
     "PmukitWarning",
     "Progress",
     "SolverError",
+    "Sweep",
     "Verdict",
     "check",
     "evaluate",
@@ -42,4 +44,5 @@ __all__ = [
     "place",
     "plan",
     "save",
+    "sweep",
 ]

@@ -107,3 +107,9 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
     copy = np.array(array)
     copy.flags.writeable = False
     return copy
+
+
+def as_solver(name: str) -> str:
+    if name not in ("auto", "highs", "gurobi"):
+        raise InputError(f"unknown solver {name!r}; choose from auto, highs, gurobi")
+    return name

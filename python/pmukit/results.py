@@ -105,6 +105,28 @@ class Plan(MetricAttributes, Displayable):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Sweep(Displayable):
+    """One row per job of a suite, in its order: the grid, the options, and the figures."""
+
+    command: str
+    rows: tuple[Mapping[str, Any], ...]
+    resumed: int  # jobs that the journal held already
+
+    @property
+    def failed(self) -> int:
+        return sum(row["status"] == "failed" for row in self.rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": "pmukit.sweep/1",
+            "command": self.command,
+            "resumed": self.resumed,
+            "failed": self.failed,
+            "rows": [dict(row) for row in self.rows],
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
 class Progress:
     """One report from a long run."""
 

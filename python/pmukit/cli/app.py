@@ -26,7 +26,7 @@ app.add_typer(plan_app, name="plan")
 Command = Callable[..., Outcome]
 
 
-def command(parent: typer.Typer, name: str) -> Callable[[Command], Command]:
+def command(parent: typer.Typer, name: str, *, pictures: bool = True) -> Callable[[Command], Command]:
     """Registers a function that returns an Outcome, adding the options of `Outputs` to it."""
 
     def register(function: Command) -> Command:
@@ -36,6 +36,7 @@ def command(parent: typer.Typer, name: str) -> Callable[[Command], Command]:
                 f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default, annotation=hints[f.name]
             )
             for f in fields(Outputs)
+            if pictures or f.name not in ("plot", "report")
         ]
 
         @functools.wraps(function)

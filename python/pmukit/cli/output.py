@@ -20,7 +20,7 @@ from pmukit.results import Progress
 
 @dataclass(frozen=True)
 class Outcome:
-    grid: Grid
+    grid: Grid | None
     result: Any  # anything with to_dict()
     passed: bool = True  # False gives exit status 1
     placement: Any = None  # the devices that were checked or evaluated, for pictures
@@ -64,9 +64,9 @@ def emit(outcome: Outcome, outputs: Outputs, history: Sequence[Progress] = ()) -
         from pmukit import report
     if outputs.csv:
         report.save_csv(grid, result, outputs.csv)
-    if outputs.plot:
+    if outputs.plot and grid:
         report.save_plot(grid, result, outputs.plot, placement=outcome.placement, history=history)
-    if outputs.report:
+    if outputs.report and grid:
         report.save_report(
             grid, result, outputs.report, placement=outcome.placement, history=history
         )

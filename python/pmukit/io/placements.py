@@ -14,7 +14,7 @@ from pmukit.io.text import PathLike, quoted, read_text
 from pmukit.placement import FORMAT, Device, Placement
 
 _PLAN_FORMAT = "pmukit.plan/1"
-_OWN_KEYS = ("format", "status", "count", "cost", "bound", "redundancy", "devices", "settings")
+_OWN_KEYS = ("format", "status", "count", "cost", "bound", "redundancy", "devices", "settings", "alternatives")
 _DEVICE_OPTIONS = {"existing": bool, "type": str, "every_circuit": bool}
 
 
@@ -69,6 +69,9 @@ def _placement(content: Mapping[str, Any]) -> Placement:
     redundancy = _amount(content, "redundancy", sum(1 + len(d.currents) for d in devices))
     if redundancy != int(redundancy):
         raise InputError(f"redundancy must be a whole number, not {redundancy}")
+    others = content.get("alternatives", [])
+    if not isinstance(others, list) or not all(isinstance(other, dict) for other in others):
+        raise InputError("alternatives must be a list of placements")
     metrics = {key: value for key, value in content.items() if key not in _OWN_KEYS}
     try:
         json.dumps([metrics, settings], allow_nan=False)
@@ -82,6 +85,7 @@ def _placement(content: Mapping[str, Any]) -> Placement:
         redundancy=int(redundancy),
         settings=settings,
         metrics=metrics,
+        alternatives=tuple(map(_placement, others)),
     )
 
 

@@ -5,11 +5,8 @@ import time
 from dataclasses import dataclass, field
 from typing import Self
 
-from pmukit._arrays import as_amount, as_seed, as_threads
-from pmukit.errors import InputError
+from pmukit._arrays import as_amount, as_seed, as_solver, as_threads
 from pmukit.results import OnProgress, Progress
-
-SOLVERS = ("auto", "highs", "gurobi")
 
 
 @dataclass(kw_only=True)
@@ -32,11 +29,9 @@ class Run:
         progress: OnProgress | None,
     ) -> Self:
         """From a caller's arguments, checked."""
-        if solver not in SOLVERS:
-            raise InputError(f"unknown solver {solver!r}; choose from {', '.join(SOLVERS)}")
         endless = time_limit in (None, math.inf)
         return cls(
-            solver=solver,
+            solver=as_solver(solver),
             time_limit=math.inf if endless else as_amount(time_limit, "time_limit"),
             threads=as_threads(threads),
             seed=as_seed(seed),

@@ -7,21 +7,22 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from pmukit.errors import InputError
 from pmukit.grid import Grid
 from pmukit.io.files import write_text
 from pmukit.placement import Placement
 from pmukit.planning.info import Info
 from pmukit.report.coverage import coverage_of, coverage_rows
-from pmukit.report.summary import cause_of, summarise
+from pmukit.report.summary import cause_of
 from pmukit.report.tables import Row, Table, bus_rows, device_rows, facts_in, point_rows
 from pmukit.report.wording import inert, is_number, phrase
-from pmukit.results import Evaluation, Plan, Verdict
+from pmukit.results import Evaluation, Plan, Sweep, Verdict
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 
 
-def save_csv(grid: Grid, result: Any, path: str | os.PathLike[str]) -> None:
-    """Writes one row per device, bus or point, whole or not at all."""
+def save_csv(grid: Grid | None, result: Any, path: str | os.PathLike[str]) -> None:
+    """Writes one row per device, bus, point or job, whole or not at all. A sweep needs no grid."""
     table = Table("", _rows(grid, result))
     columns = table.columns or ["bus", "currents"]  # only a placement can have no rows
     text = io.StringIO()
@@ -31,8 +32,10 @@ def save_csv(grid: Grid, result: Any, path: str | os.PathLike[str]) -> None:
     write_text(path, "\ufeff" + text.getvalue())  # without the mark, Excel assumes a code page
 
 
-def _rows(grid: Grid, result: Any) -> Sequence[Row]:
+def _rows(grid: Any, result: Any) -> Sequence[Row]:
     match result:
+        case Sweep():
+            return result.rows
         case Grid() | Info():
             return coverage_rows(grid, coverage_of(grid, result))
         case Placement():
@@ -45,8 +48,7 @@ def _rows(grid: Grid, result: Any) -> Sequence[Row]:
             return [row | single for row in bus_rows(result.metrics)] or [facts]
         case Plan():
             return [row | {"chosen": row["point"] == result.chosen} for row in point_rows(result)]
-    summary = summarise(result)
-    return summary.tables[0].rows if summary.tables else [summary.facts]
+    raise InputError(f"expected one of pmukit's results, not a {type(result).__name__}")
 
 
 def _staged(rows: list[dict[str, Any]], stages: Sequence[Row]) -> list[dict[str, Any]]:

@@ -17,7 +17,7 @@ from pmukit.report.tables import (
     tables_in,
 )
 from pmukit.report.wording import counted, number
-from pmukit.results import Evaluation, Loss, Plan, Verdict
+from pmukit.results import Evaluation, Loss, Plan, Sweep, Verdict
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,11 +44,28 @@ def summarise(result: Any) -> Summary:
             return _evaluation(result)
         case Plan():
             return _plan(result)
-    if not hasattr(result, "to_dict"):
-        raise InputError(f"expected one of pmukit's results, not a {type(result).__name__}")
-    content = {key: value for key, value in result.to_dict().items() if key != "format"}
+        case Sweep():
+            return _sweep(result)
+    raise InputError(f"expected one of pmukit's results, not a {type(result).__name__}")
+
+
+def _sweep(sweep: Sweep) -> Summary:
+    # Messages are too long for a column, and must not be cut.
+    remarks = ("message", "warnings")
+    rows = [
+        {"job": job, **{key: value for key, value in row.items() if key not in remarks}}
+        for job, row in enumerate(sweep.rows, 1)
+    ]
     return Summary(
-        headline=type(result).__name__, facts=facts_in(content), tables=tables_in(content)
+        headline=f"{counted(len(rows), 'job')}, {sweep.failed} failed, {sweep.resumed} resumed",
+        tone="bad" if sweep.failed else "good",
+        tables=[Table(sweep.command, rows)],
+        notes=tuple(
+            f"Job {job}: {row[key]}"
+            for job, row in enumerate(sweep.rows, 1)
+            for key in remarks
+            if row.get(key)
+        ),
     )
 
 

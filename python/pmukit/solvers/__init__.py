@@ -2,19 +2,15 @@
 
 import importlib
 
-from pmukit.errors import InputError
+from pmukit._arrays import as_solver
 from pmukit.solvers.model import Model, Options, Solution
 
-__all__ = ["SOLVERS", "Model", "Options", "Solution", "choose", "solve"]
-
-SOLVERS = ("auto", "highs", "gurobi")
+__all__ = ["Model", "Options", "Solution", "choose", "solve"]
 
 
 def choose(solver: str) -> str:
     """The back end that `solver` stands for: `auto` takes Gurobi only under a full licence."""
-    if solver not in SOLVERS:
-        raise InputError(f"unknown solver {solver!r}; choose from {', '.join(SOLVERS)}")
-    if solver != "auto":
+    if as_solver(solver) != "auto":
         return solver
     from pmukit.solvers.gurobi import has_full_licence
 

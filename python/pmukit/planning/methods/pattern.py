@@ -1,8 +1,13 @@
 """Hooke and Jeeves' pattern search, from pymoo, on the continuous model with a penalty."""
 
+from collections.abc import Generator
+from typing import Any
+
 import numpy as np
-from pymoo.algorithms.soo.nonconvex.pattern import PatternSearch
+from pymoo.algorithms.soo.nonconvex import pattern
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from pymoo.core.replacement import is_better
 from pymoo.core.termination import NoTermination
 
 from pmukit._arrays import Floats
@@ -14,6 +19,26 @@ _ROUNDS = 5
 _DROPPED = 0.1  # the share of the best placement that a new start leaves out
 # At first a device pays only if it alone meets four rows, then three, two and one.
 _PENALTIES = (0.3, 0.4, 0.6, 1.1)
+
+
+class _Seeded(pattern.PatternSearch):
+    """pymoo's own step shuffles the axes with a generator that its seed does not reach."""
+
+    _center: Any
+    _explr: Any
+
+    def _next(self) -> Generator[Any, Any, None]:
+        if is_better(self._explr, self._center):
+            direction, self._center = self._explr.X - self._center.X, self._explr
+            start = yield pattern.pattern_move(self.problem, self._center, direction, self.step_size)
+            self._sign = pattern.calc_sign(direction)
+        else:
+            self.n_not_improved += 1
+            self._rho, start = self.init_rho**self.n_not_improved, self._center
+        self._explr = yield from pattern.exploration_move(
+            self.problem, start, self._sign, self._delta, self._rho, random_state=self.random_state
+        )
+        self.pop = Population.create(self._center, self._explr)
 
 
 def search(contest: Contest) -> None:
@@ -32,7 +57,7 @@ def _descend(contest: Contest, points: Floats, penalty: float) -> Floats:
     model = contest.model
     box = Problem(n_var=model.width, xl=0.0, xu=1.0)
     searches = [
-        PatternSearch(x0=point, init_delta=2 * _STEP).setup(
+        _Seeded(x0=point, init_delta=2 * _STEP).setup(
             box, termination=NoTermination(), seed=int(contest.random.integers(2**32))
         )
         for point in points

@@ -1,0 +1,50 @@
+"""The finished jobs of a sweep, one JSON line each, so that a kill loses only those under way."""
+
+import json
+import os
+from typing import Any
+
+from pmukit.errors import InputError
+from pmukit.io.files import check_writable, write_text
+from pmukit.io.text import PathLike
+
+_HEADER = '{"format": "pmukit.journal/1"}\n'
+
+
+class Journal:
+    def __init__(self, path: PathLike) -> None:
+        check_writable(path)
+        self._path = path
+        self.rows: dict[str, dict[str, Any]] = {}  # by the key of their job
+        try:
+            if not os.path.exists(path) or not os.path.getsize(path):
+                write_text(path, _HEADER)
+            self._read()
+        except OSError as error:
+            raise InputError(f"cannot open: {error.strerror}", path=path) from error
+
+    def _read(self) -> None:
+        with open(self._path, "rb+") as file:
+            if file.readline(len(_HEADER)) != _HEADER.encode():
+                raise InputError("not a sweep's journal; it is left as it is", path=self._path)
+            for number, line in enumerate(file, 2):
+                if not line.endswith(b"\n"):  # a kill cut it off, so its job runs again
+                    file.truncate(file.seek(-len(line), os.SEEK_END))
+                    return
+                try:
+                    entry = json.loads(line)
+                    self.rows[entry["key"]] = dict(entry["row"])
+                except (ValueError, TypeError, KeyError, RecursionError):
+                    cause = "this entry is damaged; delete the line to run its job again"
+                    raise InputError(cause, path=self._path, line=number) from None
+
+    def add(self, key: str, row: dict[str, Any], result: dict[str, Any] | None) -> None:
+        line = json.dumps({"key": key, "row": row, "result": result}, allow_nan=False) + "\n"
+        try:
+            with open(self._path, "ab") as file:
+                file.write(line.encode())
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise InputError(f"cannot write: {error.strerror}", path=self._path) from error
+        self.rows[key] = row

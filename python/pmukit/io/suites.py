@@ -1,0 +1,120 @@
+"""The file of a sweep: a command, grids, and options whose lists are the axes."""
+
+import glob
+import itertools
+import json
+import math
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pmukit.errors import InputError
+from pmukit.io.documents import check_depth
+from pmukit.io.text import PathLike, is_file, quoted, read_text
+
+MAX_JOBS = 1_000_000
+_KEYS = ("command", "grids", "options")
+_DEFAULT = "default"  # TOML has no null
+_TAKE_FILES = (
+    *("pmus", "placement", "zero_injection", "existing", "forbid"),
+    *("sites", "catalogue", "meters", "lines", "outages", "choices"),
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    command: str
+    grid: str
+    options: Mapping[str, Any]  # as the file gives them; None leaves one at its default
+    folder: Path  # file names count from here
+
+    def file(self, value: Any) -> str | None:
+        """The file that a value names, if there is one."""
+        path = os.path.join(self.folder, value) if isinstance(value, str) else ""
+        return path if is_file(path) else None
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The options that name files, and those files."""
+        named = {key: self.file(self.options.get(key)) for key in _TAKE_FILES}
+        return {key: path for key, path in named.items() if path}
+
+
+@dataclass(frozen=True)
+class Suite:
+    path: Path
+    text: str
+    command: str
+    grids: list[str]
+    axes: dict[str, list[Any]]
+
+    def jobs(self) -> list[Job]:
+        folder = self.path.resolve().parent
+        return [
+            Job(self.command, grid, dict(zip(self.axes, values, strict=True)), folder)
+            for grid, *values in itertools.product(self.grids, *self.axes.values())
+        ]
+
+    def error(self, key: str, cause: str) -> InputError:
+        return _error(self.path, self.text, key, cause)
+
+
+def read_suite(path: PathLike) -> Suite:
+    path, text = Path(path), read_text(path).content
+    check_depth(text, path)
+    try:
+        content = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid TOML: {error}", path=path) from None
+    for key in content:
+        if key not in _KEYS:
+            cause = f"unknown key {quoted(key)}; a suite has command, grids and [options]"
+            raise _error(path, text, key, cause)
+    options = content.get("options", {})
+    if not isinstance(options, dict):
+        raise _error(path, text, "options", "options must be a table: write [options]")
+    axes: dict[str, list[Any]] = {}
+    for key, given in options.items():
+        values, name = given if isinstance(given, list) else [given], key.replace("-", "_")
+        if name in axes:
+            raise _error(path, text, key, f"{name} is given twice")
+        if not values or not _is_plain(values):
+            raise _error(path, text, key, f"{key} needs one or more texts, finite numbers or lists")
+        axes[name] = [None if value == _DEFAULT else value for value in values]
+    grids = _grids(path, text, content.get("grids"))
+    if (count := len(grids) * math.prod(map(len, axes.values()))) > MAX_JOBS:
+        raise InputError(f"{count} jobs are more than the limit of {MAX_JOBS}", path=path)
+    return Suite(path, text, " ".join(str(content.get("command", "place")).split()), grids, axes)
+
+
+def _grids(path: Path, text: str, given: Any) -> list[str]:
+    names = [given] if isinstance(given, str) else given
+    if not (isinstance(names, list) and names and all(isinstance(name, str) for name in names)):
+        raise _error(path, text, "grids", 'grids must list files or names, as ["case14", "*.m"]')
+    grids = []
+    for name in names:
+        if not set(name) & set("*?[") or is_file(os.path.join(path.parent, name)):
+            grids.append(name)
+        elif found := glob.glob(name, root_dir=path.parent, recursive=True):
+            grids += sorted(found)
+        else:
+            raise _error(path, text, "grids", f"no file matches {quoted(name)}")
+    return list(dict.fromkeys(grids))
+
+
+def _is_plain(values: list[Any]) -> bool:
+    try:
+        json.dumps(values, allow_nan=False)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def _error(path: Path, text: str, key: str, cause: str) -> InputError:
+    name = re.escape(key.replace("-", "_")).replace("_", "[-_]")
+    found = re.search(rf"""(?m)^[ \t]*[\["']*{name}["' \t]*[=\].]""", text)
+    return InputError(cause, path=path, line=found and text.count("\n", 0, found.start()) + 1)

@@ -1,0 +1,53 @@
+"""Graphs too large for brute force and too meshed for elimination alone, against plain models."""
+
+import os
+import random
+
+import networkx
+import pytest
+
+import pmukit
+from oracles.textbook import least_count
+
+SCALE = int(os.environ.get("PMUKIT_TEST_SCALE", "1"))
+
+
+def meshed(rng, n):
+    graph = networkx.gnm_random_graph(n, int(n * rng.uniform(1.3, 2.2)), rng.randrange(2**32))
+    graph.add_edges_from((0, far) for far in rng.sample(range(1, n), rng.choice([0, 14])))
+    zero = {bus: graph.degree(bus) > 0 and rng.random() < 0.3 for bus in graph}
+    networkx.set_node_attributes(graph, zero, "zero_injection")
+    return pmukit.load(graph)
+
+
+@pytest.mark.parametrize("channels", [None, 0, 1, 2, 4])
+@pytest.mark.parametrize("rule", ["direct", "forcing", "sequential", "simultaneous"])
+def test_against_the_textbook_model(rule, channels):
+    rng = random.Random(f"{rule}{channels}")
+    for _ in range(SCALE):
+        grid = meshed(rng, rng.randint(40, 55))
+        placement = pmukit.place(grid, rule=rule, channels=channels)
+        assert placement.status == "optimal"
+        assert placement.count == least_count(grid, rule, channels).count
+
+
+def test_costs_and_losses_against_highs():
+    rng = random.Random(5)
+    for _ in range(6 * SCALE):
+        grid = meshed(rng, 70)
+        prices = rng.choice([[1, 2, 3], [20.5, 23, 26.25], [1 + rng.random() for _ in range(9)]])
+        options = {
+            "sites": {bus: {"cost": rng.choice(prices)} for bus in grid.bus_ids},
+            "rule": rng.choice(["direct", "sequential"]),
+            **rng.choice([{"channels": 2}, {"survive": "line"}, {"survive": "pmu"}]),
+        }
+        options["devices_per_bus"] = 2 if options.get("survive") == "pmu" else 1
+        ours, theirs = (pmukit.place(grid, solver=name, **options) for name in ("auto", "highs"))
+        assert ours.status == theirs.status == "optimal"
+        assert ours.cost == pytest.approx(theirs.cost)
+
+
+def test_the_thread_count_changes_no_result():
+    grid = meshed(random.Random(8), 160)
+    one, two = (pmukit.place(grid, channels=3, threads=threads) for threads in (1, 2))
+    assert one.to_dict() == two.to_dict()
