@@ -1,16 +1,16 @@
 """Fixtures that time pmukit beside a baseline in one run, and keep the figures for the docs."""
 
-import functools
+import inspect
 import json
+import math
 import subprocess
 import sys
 import time
 from pathlib import Path
 
-import matpower
 import pytest
 
-import pmukit
+from oracles import references
 
 FIGURES = pytest.StashKey[list]()
 _SECONDS_PER_SIDE = 0.5  # quick calls are repeated for this long, and the fastest counts
@@ -18,6 +18,7 @@ _SECONDS_PER_SIDE = 0.5  # quick calls are repeated for this long, and the faste
 
 def pytest_addoption(parser):
     parser.addoption("--figures", type=Path, help="save the measured figures as JSON")
+    parser.addoption("--cpds", type=Path, help="the folder of the pds-lim grids and published.csv")
 
 
 def pytest_configure(config):
@@ -25,7 +26,7 @@ def pytest_configure(config):
 
 
 def pytest_terminal_summary(terminalreporter, config):
-    for row in config.stash[FIGURES]:
+    for row, _ in config.stash[FIGURES]:
         terminalreporter.line(
             "  ".join(
                 f"{k}={v:.4g}" if isinstance(v, float) else f"{k}={v}" for k, v in row.items()
@@ -38,7 +39,9 @@ def pytest_terminal_summary(terminalreporter, config):
 @pytest.fixture
 def record(request):
     def store(title, label, **figures):
-        request.config.stash[FIGURES].append({"title": title, "label": label, **figures})
+        # The docs print a benchmark's docstring as its method.
+        row = {"title": title, "label": label, **figures}
+        request.config.stash[FIGURES].append((row, inspect.getdoc(request.function)))
 
     return store
 
@@ -56,16 +59,28 @@ def _fastest(function, once):
 
 @pytest.fixture
 def compare(benchmark, record):
-    def run(title, label, *, ours, baseline, baseline_name, baseline_scale=1.0, target=None):
+    def run(
+        title,
+        label,
+        *,
+        ours,
+        baseline,
+        baseline_name,
+        baseline_scale=1.0,
+        limit=math.inf,
+        **further,
+    ):
         expected, baseline_seconds = _fastest(baseline, benchmark.disabled)
         benchmark.group = title
         result, seconds = benchmark.pedantic(_fastest, (ours, benchmark.disabled), rounds=1)
+        # A run that overshoots its time limit counts as the limit.
+        seconds, baseline_seconds = float(min(seconds, limit)), float(min(baseline_seconds, limit))
         figures = {
             "seconds": seconds,
             "baseline": baseline_name + (" (sample, scaled up)" if baseline_scale != 1 else ""),
             "baseline_seconds": baseline_seconds * baseline_scale,
             "ratio": baseline_seconds * baseline_scale / seconds,
-            "target": target,
+            **further,
         }
         benchmark.extra_info.update(figures)
         record(title, label, **figures)
@@ -89,5 +104,4 @@ def peak_memory():
 
 @pytest.fixture(scope="session")
 def matpower_case():
-    folder = Path(matpower.path_matpower) / "data"
-    return functools.cache(lambda name: pmukit.load(folder / f"{name}.m"))
+    return references.matpower_case

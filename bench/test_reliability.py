@@ -103,5 +103,5 @@ def test_memory_does_not_grow_with_the_samples(record, peak_memory):
     )
     peaks = {count: peak_memory(source.format(count)) for count in (10**5, 10**7)}
     for count, peak in peaks.items():
-        record("Reliability of RTS-79, peak memory", f"{count:,} samples", megabytes=peak)
+        record("Reliability of RTS-79, peak memory", f"{count:,} samples", peak_mb=peak)
     assert peaks[10**7] < 1.2 * peaks[10**5]

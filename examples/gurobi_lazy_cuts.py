@@ -1,6 +1,6 @@
 """Your own gurobipy model, with pmukit's forts as its lazy constraints.
 
-    python examples/gurobi_lazy_cuts.py case118
+python examples/gurobi_lazy_cuts.py case118
 """
 
 import sys

@@ -1,4 +1,8 @@
-"""Prints the table of docs/methods.md."""
+"""Writes the table of docs/methods.md."""
+
+from collections.abc import Iterator
+
+from pages import table, write_section
 
 import pmukit
 from pmukit.planning.methods import METHODS
@@ -19,18 +23,14 @@ COLUMNS = (
 METRICS = ("evaluations", "repair_added", "repair_removed", "repair_rewired")
 
 
-def print_row(cells):
-    print("|", " | ".join(cells), "|", flush=True)
-
-
-if __name__ == "__main__":
-    print_row(COLUMNS)
-    print_row(["---"] * len(COLUMNS))
+def rows() -> Iterator[list[object]]:
     for title, case in CASES.items():
         for method in ("exact", *METHODS):
             found = pmukit.place(pmukit.load(case), channels=CHANNELS, method=method)
-            tally = [
-                f"{found.metrics[name]:,}" if name in found.metrics else "" for name in METRICS
-            ]
-            result = [str(found.count), f"{found.bound:g}", found.status]
-            print_row([title if method == "exact" else "", f"`{method}`", *result, *tally])
+            result = [found.count, f"{found.bound:g}", found.status]
+            tally = [found.metrics.get(name) for name in METRICS]
+            yield [title if method == "exact" else "", f"`{method}`", *result, *tally]
+
+
+if __name__ == "__main__":
+    write_section("methods.md", "comparison", table(COLUMNS, rows()))

@@ -53,9 +53,9 @@ void register_cover(py::module_ m) {
     interruptible(
         [&](Stop& stop) {
           solver.load(cover);
-int level = 0;
-do solver.advance(level++, kInfinity, stop);
-while (!solver.solved() && !stop.requested());
+          int level = 0;
+          do solver.advance(level++, kInfinity, stop);
+          while (!solver.solved() && !stop.requested());
           chosen = solver.columns();
           complete(cover, chosen);
         },
@@ -73,7 +73,7 @@ while (!solver.solved() && !stop.requested());
       require(complete(cover, chosen), "a row has fewer columns than its demand");
       trim(cover, chosen);
       return local_search(cover, chosen, steps, 0, seed, stop);
-}));
+    }));
   });
 }
 

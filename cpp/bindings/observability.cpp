@@ -89,10 +89,12 @@ void register_observability(py::module_ m) {
       .def("unsee", &Tracker::unsee)
       .def("unobserved", &Tracker::unobserved)
       .def("observed", [](const Tracker& tracker) { return to_mask(tracker.observed()); })
-      .def("borrow", [](Tracker& tracker) {
-        return py::capsule(new BorrowedTracker(tracker), BorrowedTracker::kCapsule,
-                           [](void* borrowed) { delete static_cast<BorrowedTracker*>(borrowed); });
-      })
+      .def("borrow",
+           [](Tracker& tracker) {
+             return py::capsule(
+                 new BorrowedTracker(tracker), BorrowedTracker::kCapsule,
+                 [](void* borrowed) { delete static_cast<BorrowedTracker*>(borrowed); });
+           })
       .def("devices", [](const Tracker& tracker) { return to_array(tracker.devices()); })
       .def("loose_sightings",
            [](const Tracker& tracker) { return to_array(tracker.loose_sightings()); });

@@ -26,7 +26,7 @@ struct MergeLimits {
 struct Merged {
   Table table;
   bool gave_up = false;
-  double lift = 0;          // of the bound; the table's excesses are counted from there
+  double lift = 0;  // of the bound; the table's excesses are counted from there
 };
 
 class Merger {
@@ -34,7 +34,7 @@ class Merger {
   Merged merge(const Table& a, const Table& b, const std::vector<Row>& rows,
                const MergeLimits& limits, Trace& trace);
 
- std::int64_t effort = 0;  // so far, in units of roughly ten nanoseconds
+  std::int64_t effort = 0;  // so far, in units of roughly ten nanoseconds
 
  private:
   // A row that gets several units from the two sides together.

@@ -137,14 +137,16 @@ void Network::narrow(double temperature) {
   const double kKept = TUNE("GKEEP", 0.7), kDoubtful = TUNE("FLOOR", 8);
   std::vector<double> excesses;
   for (const Table& table : tables_) {
-    for (int state = 1; state < table.size(); ++state) excesses.push_back(table.states[state].excess);
+    for (int state = 1; state < table.size(); ++state)
+      excesses.push_back(table.states[state].excess);
   }
   const auto limit = excesses.begin() + std::ptrdiff_t(excesses.size() * kKept);
   std::ranges::nth_element(excesses, limit);
   if (limit != excesses.end() && *limit > kDoubtful * temperature) {
     for (int id = 0; id < std::ssize(tables_); ++id) {
       const auto& states = tables_[id].states;
-      keep_states(id, std::ranges::lower_bound(states, *limit, {}, &Table::State::excess) - states.begin());
+      keep_states(
+          id, std::ranges::lower_bound(states, *limit, {}, &Table::State::excess) - states.begin());
     }
     return tidy();
   }
@@ -154,7 +156,8 @@ void Network::narrow(double temperature) {
   for (int id = 0; id < std::ssize(tables_); ++id) {
     const Table& table = tables_[id];
     double others = 0.1;
-    for (int state = 1; state < table.size(); ++state) others += std::exp(-table.states[state].excess / temperature);
+    for (int state = 1; state < table.size(); ++state)
+      others += std::exp(-table.states[state].excess / temperature);
     if (table.size() > 0) doubts.emplace_back(others / table.size(), id);
   }
   std::ranges::sort(doubts);
@@ -206,7 +209,8 @@ void Network::eliminate(int states, Stop& stop) {
     for (int row : changed_) {
       if (holders_[row].empty()) continue;
       const float fresh = static_cast<float>(score(row));
-      if (fresh != current[row] && fresh < refused_[row] - TUNE("RETRY", 0.5)) queue.emplace(current[row] = fresh, row);
+      if (fresh != current[row] && fresh < refused_[row] - TUNE("RETRY", 0.5))
+        queue.emplace(current[row] = fresh, row);
     }
     changed_.clear();
     if (queue.empty() || ((limits.states > 64 || step % 64 == 0) && stop.requested())) return;
@@ -214,9 +218,13 @@ void Network::eliminate(int states, Stop& stop) {
     queue.pop();
     if (key != current[row] || holders_[row].empty()) continue;
     if (key >= refused_[row] - TUNE("RETRY", 0.5)) continue;
-    if (fuse(holders_[row], limits)) { current[row] = -1; } else {
+    if (fuse(holders_[row], limits)) {
+      current[row] = -1;
+    } else {
       // Rows with the same tables would fail alike.
-      for (int other : tables_[holders_[row][0]].rows) { if (other == row || holders_[other] == holders_[row]) refused_[other] = key; }
+      for (int other : tables_[holders_[row][0]].rows) {
+        if (other == row || holders_[other] == holders_[row]) refused_[other] = key;
+      }
     }
     tidy();
   }
@@ -231,7 +239,7 @@ bool Network::fuse(std::vector<int> ids, MergeLimits limits) {
     for (int row : tables_[id].rows) ++rows_[row].absorbed;
   };
   Merged product;
-  
+
   double bound = bound_;
   absorb(ids[0]);
   for (std::size_t k = ids.size() > 1; k < ids.size(); ++k) {
@@ -240,7 +248,7 @@ bool Network::fuse(std::vector<int> ids, MergeLimits limits) {
     limits.slack = cutoff_ - bound;
     product = workshop_->merger.merge(first, tables_[ids[k]], rows_, limits, trace);
     bound += product.lift;
-    
+
     if (product.table.size() == 0) break;
   }
   std::vector<int> scope;

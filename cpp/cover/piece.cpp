@@ -55,6 +55,22 @@ static void describe(const char* what, const Network& network, double bound, dou
     tables += t.size() > 0, states += t.size(), most = std::max<long>(most, t.size()),
                                                 wide = std::max<long>(wide, t.rows.size());
   for (auto& r : network.rows()) rows += r.supply > 0;
+  if (network.rows().size() > TUNE("LOGROWS", 400) && TUNE("COMP", 0)) {
+    std::vector<int> seen(network.tables().size());
+    for (int t = 0; t < (int)seen.size(); ++t) {
+      if (seen[t] || !network.tables()[t].size()) continue;
+      std::vector<int> q{t};
+      seen[t] = 1;
+      long st = 0;
+      for (size_t k = 0; k < q.size(); ++k) {
+        st += network.tables()[q[k]].size();
+        for (int r : network.tables()[q[k]].rows)
+          for (int h : network.holders(r))
+            if (!seen[h]) seen[h] = 1, q.push_back(h);
+      }
+      LOG(2, "(%zu %ld) ", q.size(), st);
+    }
+  }
   if (network.rows().size() > TUNE("LOGROWS", 400))
     LOG(2, "  %.3f %-8s rows %ld/%zu tables %ld states %ld most %ld wide %ld lagr %.3f [%g, %g]\n",
         stop.elapsed(), what, rows, network.rows().size(), tables, states, most, wide,
@@ -75,7 +91,8 @@ void Piece::dive(Network network, double ceiling, int states, Stop& stop) {
 }
 
 void Piece::probe(int states, Stop& stop) {
-  for (double ceiling; scale_.whole && (ceiling = bound_ + scale_.step) < ceiling_ && !stop.requested();) {
+  for (double ceiling;
+       scale_.whole && (ceiling = bound_ + scale_.step) < ceiling_ && !stop.requested();) {
     const std::size_t nodes = network_->trace().size();
     Network tight = *network_;
     tight.set_cutoff(scale_.below(ceiling));
@@ -83,11 +100,13 @@ void Piece::probe(int states, Stop& stop) {
       before = tight.live();
       tight.eliminate(states, stop);
       if (tight.empty() || tight.solved()) break;
-      tight.set_prices(ascend(tight, unit_ * TUNE("PHOT", 0.01), unit_ * TUNE("COLD", 0.001), TUNE("SWEEPS", 10), stop));
+      tight.set_prices(ascend(tight, unit_ * TUNE("PHOT", 0.01), unit_ * TUNE("COLD", 0.001),
+                              TUNE("SWEEPS", 10), stop));
     }
     harvest(tight, ceiling);
     describe("probe", tight, bound_, cost_, stop);
-    if (!tight.empty() && !tight.solved() && TUNE("PDIVE", 0)) dive(std::move(tight), ceiling, states, stop);
+    if (!tight.empty() && !tight.solved() && TUNE("PDIVE", 0))
+      dive(std::move(tight), ceiling, states, stop);
     network_->trace().truncate(nodes);
     if (solved() || bound_ < ceiling) return;
   }
@@ -103,6 +122,7 @@ void Piece::advance(int level, double useless, Stop& stop) {
     return !solved() && !scale_.closed(bound_, useless) && !stop.requested();
   };
   network_->set_cutoff(scale_.below(ceiling_ = std::min(useless, cost_)));
+  const bool eliminated = level_ < std::max(level - int(TUNE("LAG", 1)), 0);
   // The probes work under a tighter cutoff, so they can afford larger tables than the network.
   for (bool open = true; open && level_ < std::max(level - int(TUNE("LAG", 1)), 0);) {
     network_->eliminate(states(++level_), stop);
@@ -110,13 +130,14 @@ void Piece::advance(int level, double useless, Stop& stop) {
     if (!(open = tighten())) break;
     hard_ = true;
     unit_ = typical_cost();
-    network_->set_prices(ascend(*network_, unit_ * (level_ == 0 ? TUNE("HOT0", 0.2) : TUNE("HOT", 0.05)),
+    network_->set_prices(ascend(*network_,
+                                unit_ * (level_ == 0 ? TUNE("HOT0", 0.2) : TUNE("HOT", 0.05)),
                                 unit_ * TUNE("COLD", 0.001), TUNE("SWEEPS", 10), stop));
     describe("prices", *network_, bound_, cost_, stop);
     open = tighten();
   }
   if (tighten() && TUNE("PROBE", 1)) probe(states(level), stop);
-  if (tighten() && (ceiling_ == kInfinity || level < TUNE("DIVES", 100))) dive(*network_, ceiling_, states(level_) * TUNE("BEAM", 1), stop);
+  if (tighten() && eliminated) dive(*network_, ceiling_, states(level_) * TUNE("BEAM", 1), stop);
   if (cover_.plain() && cost_ < kInfinity && tighten() && TUNE("LS", 0)) {
     const std::int64_t steps = std::int64_t(TUNE("LS", 0) * cover_.rows.size()) << 2 * level;
     accept({local_search(cover_, columns_, steps, bound_, level, stop)});

@@ -58,7 +58,7 @@ class Piece {
   double cost_ = kInfinity, bound_ = -kInfinity;
   std::int64_t effort_ = 0;
   double unit_ = 1;  // a typical cost
-  int level_ = -1;  // up to which the network is eliminated
+  int level_ = -1;   // up to which the network is eliminated
   bool hard_ = false;
 };
 

@@ -41,7 +41,8 @@ struct Remedies {
     for (int row = 0; row < cover.rows.size(); ++row) {
       find_helpers(cover, row, helpers);
       const int demand = std::max(cover.demand[row], 1);
-      if (std::ssize(helpers) >= demand) penalty[row] = std::max(cover.cost[helpers[demand - 1]], 0.0);
+      if (std::ssize(helpers) >= demand)
+        penalty[row] = std::max(cover.cost[helpers[demand - 1]], 0.0);
       retreats |= helpers.empty() && demand == 1;
     }
     if (retreats && !cover.plain()) find_retreats(cover);

@@ -16,7 +16,8 @@ namespace pmukit {
 // switching to it from any other loses only rows with helpers. Their penalties then give its own.
 std::vector<double> penalties(const Cover& cover);
 
-// Adds retreats and helpers to `chosen`, each for no more than the penalty of the unit that it supplies.
+// Adds retreats and helpers to `chosen`, each for no more than the penalty of the unit that it
+// supplies.
 void patch(const Cover& cover, std::vector<int>& chosen);
 
 // Greedily adds or switches columns until no row lacks anything. Returns false if it gets stuck.

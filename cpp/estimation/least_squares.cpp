@@ -90,7 +90,10 @@ LeastSquares::LeastSquares(std::shared_ptr<const GainPattern> pattern,
   if (factorise_with_condition(pattern_->shape, factor_, stop) <= kMostCondition) return;
   factor_ = std::vector<double>();
   extended_factor_ = gain<Extended>([](int) { return Extended(1); });
-  with_best_vectors([&] { singular_ = factorise_with_condition(pattern_->shape, extended_factor_, stop) > kMostExtendedCondition; });
+  with_best_vectors([&] {
+    singular_ =
+        factorise_with_condition(pattern_->shape, extended_factor_, stop) > kMostExtendedCondition;
+  });
 }
 
 template <class T>

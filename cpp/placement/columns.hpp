@@ -24,7 +24,7 @@ class Columns {
   struct Column {
     int bus;        // where it is; -1 for a substation's set-up
     int slot = -1;  // of a device or channel
-    int type = 0;  // of a device; for a yield, its equation
+    int type = 0;   // of a device; for a yield, its equation
     Kind kind = Kind::other;
     bool every_circuit = false;
     bool compact = false;

@@ -9,7 +9,10 @@ namespace {
 class CycleWalk {
  public:
   CycleWalk(const Equations& equations, int longest, const VisitCycle& visit)
-      : equations_(equations), longest_(longest), visit_(visit), holders_(equations.graph().buses()) {}
+      : equations_(equations),
+        longest_(longest),
+        visit_(visit),
+        holders_(equations.graph().buses()) {}
 
   void from(int first) {
     constexpr int kMostSteps = 300;

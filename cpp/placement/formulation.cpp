@@ -14,8 +14,8 @@ bool uses_yields(const Equations& equations, const Sites& sites) {
   const auto limited = [](const DeviceType& type) {
     return type.channels != DeviceType::kUnlimited;
   };
-  return equations.rule() == Rule::simultaneous || TUNE("YALL", 0) || sites.channel_cost > 0 || sites.partial ||
-         std::ranges::any_of(sites.types, limited);
+  return equations.rule() == Rule::simultaneous || TUNE("YALL", 0) || sites.channel_cost > 0 ||
+         sites.partial || std::ranges::any_of(sites.types, limited);
 }
 
 Sites validated(Sites sites, const Graph& graph) {
@@ -146,7 +146,8 @@ bool Formulation::add_cycles(std::span<const int> chosen, std::span<const int> s
   if (!yields_ || equations_->rule() == Rule::simultaneous) return false;
   std::vector<int> any(equations_->graph().buses(), -1), source = any;
   for (int column : chosen) {
-    if (columns_[column].kind == Columns::Kind::yield) any[columns_.yielded(column)] = columns_[column].type;
+    if (columns_[column].kind == Columns::Kind::yield)
+      any[columns_.yielded(column)] = columns_[column].type;
   }
   for (int bus : stuck) source[bus] = any[bus];
   const int before = cover_.rows.size();
@@ -182,15 +183,16 @@ bool Formulation::separate(std::span<const int> chosen, Stop& stop,
                              add_fort(fort, failure.outage, -1);
                              if (compact.contains(slot)) add_fort(fort, failure.outage, slot);
                            };
-    // Cycles are far fewer than the forts that they cause, so they are the rows of choice.
-    const bool cyclic = add_cycles(chosen, failure.unobserved);
-    if (!wanted.empty()) {
-      finders_->finder.find_for(wanted, failure, stop, add);
-    } else if (cyclic && !equations_->capped() && !TUNE("BOTH", 0)) {
-      valid = false;
-    } else {
-      finders_->finder.find(failure, stop, add);
-    }
+                           // Cycles are far fewer than the forts that they cause, so they are the
+                           // rows of choice.
+                           const bool cyclic = add_cycles(chosen, failure.unobserved);
+                           if (!wanted.empty()) {
+                             finders_->finder.find_for(wanted, failure, stop, add);
+                           } else if (cyclic && !equations_->capped() && !TUNE("BOTH", 0)) {
+                             valid = false;
+                           } else {
+                             finders_->finder.find(failure, stop, add);
+                           }
                          });
   return valid && !stop.requested();
 }

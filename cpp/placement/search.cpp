@@ -9,7 +9,10 @@
 namespace pmukit {
 
 Search::Search(Formulation& formulation, CostScale scale, std::uint64_t seed, int threads)
-    : formulation_(formulation), cover_(formulation.cover()), scale_(scale), threads_(threads),
+    : formulation_(formulation),
+      cover_(formulation.cover()),
+      scale_(scale),
+      threads_(threads),
       windows_(formulation, scale, seed) {}
 
 void Search::run(Stop& stop, const CoverSolver::Oracle& oracle) {
@@ -19,7 +22,9 @@ void Search::run(Stop& stop, const CoverSolver::Oracle& oracle) {
     if (loaded < cover_.rows.size()) solver.load(cover_), loaded = cover_.rows.size();
     const std::int64_t before = solver.effort();
     advance(solver, level, std::exchange(window_effort, 0), stop);
-    LOG(1, "%.4f rows %d level %d cover [%g, %g] best [%g, %g] effort %.3g\n", stop.elapsed(), cover_.rows.size(), level, solver.bound(), solver.cost(), bound_, cost(), double(solver.effort()));
+    LOG(1, "%.4f rows %d level %d cover [%g, %g] best [%g, %g] effort %.3g\n", stop.elapsed(),
+        cover_.rows.size(), level, solver.bound(), solver.cost(), bound_, cost(),
+        double(solver.effort()));
     if (improves(solver.cost())) examine(solver.columns(), solver.hard(), stop);
     if (stop.requested()) break;
     // A cover that was solved lacks only rows, not effort.
@@ -52,14 +57,17 @@ void Search::advance(CoverSolver& solver, int level, std::int64_t window_effort,
   raise_bound(solver.bound());
   if (!beside.valid()) return;
   if (scale_.closed(bound_, useless)) improving.request();
-  while (beside.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready) stop.requested();
+  while (beside.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready)
+    stop.requested();
   beside.get();
 }
 
 void Search::examine(Chosen chosen, bool hard, Stop& stop) {
   latest_.clear();
-  if (formulation_.complete() || formulation_.separate(chosen, stop)) return keep(std::move(chosen));
-  if (auto mended = hard ? windows_.mend(chosen, cost_, stop) : std::nullopt) return keep(std::move(*mended));
+  if (formulation_.complete() || formulation_.separate(chosen, stop))
+    return keep(std::move(chosen));
+  if (auto mended = hard ? windows_.mend(chosen, cost_, stop) : std::nullopt)
+    return keep(std::move(*mended));
   latest_ = std::move(chosen);
 }
 

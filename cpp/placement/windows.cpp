@@ -7,8 +7,12 @@
 namespace pmukit {
 
 Windows::Windows(Formulation& formulation, CostScale scale, std::uint64_t seed)
-    : formulation_(formulation), cover_(formulation.cover()),
-      graph_(formulation.equations().graph()), scale_(scale), random_(seed), size_(TUNE("WINDOW", 400)) {}
+    : formulation_(formulation),
+      cover_(formulation.cover()),
+      graph_(formulation.equations().graph()),
+      scale_(scale),
+      random_(seed),
+      size_(TUNE("WINDOW", 400)) {}
 
 std::optional<Chosen> Windows::solve(const Chosen& chosen, const Window& window, double useless,
                                      int levels, Stop& stop) {
@@ -45,7 +49,8 @@ std::optional<Chosen> Windows::mend(Chosen chosen, double useless, Stop& stop) {
     std::ranges::fill(window, 0);
     open_around_broken(chosen, std::max(kRadius - round / 4, 0), window);
     auto mended = solve(chosen, window, useless, 1, stop);
-    LOG(2, "  %.4f mend %d rows %d cost %g\n", stop.elapsed(), round, cover_.rows.size(), mended ? cover_.cost_of(*mended) : kInfinity);
+    LOG(2, "  %.4f mend %d rows %d cost %g\n", stop.elapsed(), round, cover_.rows.size(),
+        mended ? cover_.cost_of(*mended) : kInfinity);
     if (!mended || formulation_.separate(*mended, stop)) return mended;
     chosen = std::move(*mended);
   }
@@ -58,7 +63,8 @@ void Windows::improve(Chosen chosen, std::int64_t effort, Stop& stop,
     const Window window = next_window();
     const double cost = cover_.cost_of(chosen);
     auto better = solve(chosen, window, cost, TUNE("WLEVELS", 2), stop);
-    for (int again = 0; better && !formulation_.complete() && !formulation_.separate(*better, stop); ++again) {
+    for (int again = 0; better && !formulation_.complete() && !formulation_.separate(*better, stop);
+         ++again) {
       better = mend(*better, cost, stop);
       if (better || again == 2) break;
       better = solve(chosen, window, cost, TUNE("WLEVELS", 2), stop);

@@ -4,9 +4,9 @@ import pickle
 
 import numpy as np
 import pytest
-from oracles import estimation as dense
 
 import pmukit
+from oracles import estimation as dense
 from pmukit.planning.accuracy.model import Model
 
 # From an independent dense program: a device at every bus that is not zero-injection.
@@ -46,9 +46,13 @@ def test_sparse_placements_under_every_pattern(name, measure, noise):
     true = pmukit.estimation.power_flow(grid)
     matrices = [dense.covariance(grid, placed, measure, p, noise, true) for p in model.patterns]
     found = pickle.loads(pickle.dumps(model.evaluator)).evaluate([placed])
-    assert found.largest_eigenvalue[0] == pytest.approx(np.linalg.eigvalsh(matrices[0])[-1], rel=1e-6)
+    assert found.largest_eigenvalue[0] == pytest.approx(
+        np.linalg.eigvalsh(matrices[0])[-1], rel=1e-6
+    )
     np.testing.assert_allclose(found.variances[0], np.diag(matrices[0]).real, rtol=1e-6)
-    assert found.worst_variance[0] == pytest.approx(max(np.diag(c).real.max() for c in matrices), rel=1e-6)
+    assert found.worst_variance[0] == pytest.approx(
+        max(np.diag(c).real.max() for c in matrices), rel=1e-6
+    )
 
 
 def test_the_patterns_hold_nominal_and_both_corners():
@@ -62,7 +66,9 @@ def open_buses(grid, placed, measure, survive):
 
     def after(placed, scale=1.0):
         matrices = dense.network(grid, scale)
-        rows, zero = dense.phasor_rows(grid, [m * (abs(m) > 1e-20) for m in matrices], placed, measure)
+        rows, zero = dense.phasor_rows(
+            grid, [m * (abs(m) > 1e-20) for m in matrices], placed, measure
+        )
         currents = np.vstack([rows[placed.sum() :], zero])
         joined = np.count_nonzero(currents, axis=1) > 1
         return set(dense.undetermined(np.vstack([rows[: placed.sum()], currents[joined]])))
@@ -85,7 +91,10 @@ def test_feasibility_and_repair_by_dense_rank(measure, survive):
     mended = evaluator.repair(rows, np.ones(14, bool), threads=2)
     assert (mended == evaluator.repair(rows, np.ones(14, bool), threads=1)).all()
     for placed, repaired in zip(rows, mended, strict=True):
-        ours, theirs = set(evaluator.undetermined(placed)), open_buses(CASE14, placed, measure, survive)
+        ours, theirs = (
+            set(evaluator.undetermined(placed)),
+            open_buses(CASE14, placed, measure, survive),
+        )
         assert ours <= theirs
         assert bool(ours) == bool(theirs)
         assert (repaired >= placed).all()
@@ -118,7 +127,13 @@ def test_channels_prices_limits_and_choices():
 
 @pytest.mark.parametrize(
     "options",
-    [{"measure": "some"}, {"angle_error": 0}, {"correlation": 1}, {"tolerance": 20}, {"patterns": 3}],
+    [
+        {"measure": "some"},
+        {"angle_error": 0},
+        {"correlation": 1},
+        {"tolerance": 20},
+        {"patterns": 3},
+    ],
 )
 def test_bad_options_are_named(options):
     with pytest.raises(pmukit.InputError, match=next(iter(options))):

@@ -8,7 +8,9 @@ from oracles.references import table
 from pmukit import InputError, kernels
 
 
-@pytest.mark.parametrize("row", table("channels.csv"), ids=lambda r: r["case"] + "-" + r["channels"])
+@pytest.mark.parametrize(
+    "row", table("channels.csv"), ids=lambda r: r["case"] + "-" + r["channels"]
+)
 def test_published_counts_and_redundancies(row):
     grid, limit = pmukit.load(row["case"]), int(row["channels"])
     assert kernels.count_assignments(kernels.graph_of(grid), limit) == int(row["assignments"])

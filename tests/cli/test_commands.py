@@ -25,7 +25,9 @@ def answer(line, status=0):
 
 def run_without(modules, line):
     """In a fresh interpreter in which those modules do not import."""
-    source = f"import sys; sys.modules |= dict.fromkeys({modules}); import pmukit.cli as c; c.main()"
+    source = (
+        f"import sys; sys.modules |= dict.fromkeys({modules}); import pmukit.cli as c; c.main()"
+    )
     command = [sys.executable, "-c", source, *line.split()]
     return subprocess.run(command, capture_output=True, text=True, check=False)
 

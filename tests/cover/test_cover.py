@@ -11,7 +11,9 @@ from pmukit.kernels import Cover
 
 
 def random_cover(rng, columns, rows, width):
-    lists = [rng.sample(range(columns), rng.randint(1 + (columns > 12), width)) for _ in range(rows)]
+    lists = [
+        rng.sample(range(columns), rng.randint(1 + (columns > 12), width)) for _ in range(rows)
+    ]
     demand = [min(len(row), rng.choice([1, 1, 1, 2])) for row in lists]
     prices = rng.choice([[1], [0, 1, 2, 7], [0.25, 1.5, 3], [rng.random() for _ in range(9)]])
     return Cover(lists, columns, demand=demand, cost=rng.choices(prices, k=columns))

@@ -17,7 +17,8 @@ Cover random_cover(Dice& dice, bool plain) {
     for (int column : dice.some(cover.columns(), 0.35))
       cover.rows.items.insert(cover.rows.items.end(), 1 + (!plain && dice.chance(0.05)), column);
     cover.rows.close();
-    cover.demand.push_back(std::min(1 + dice.chance(0.15), cover.rows.length(cover.rows.size() - 1)));
+    cover.demand.push_back(
+        std::min(1 + dice.chance(0.15), cover.rows.length(cover.rows.size() - 1)));
   }
   return cover;
 }
@@ -55,7 +56,8 @@ TEST(every_level_brackets_the_optimum, 400) {
   Stop never;
   CoverSolver solver({});
   solver.load(cover);
-  for (int level = Piece::kLowestLevel; solver.bound() < std::min(useless, solver.cost()); ++level) {
+  for (int level = Piece::kLowestLevel; solver.bound() < std::min(useless, solver.cost());
+       ++level) {
     CHECK(level < 12);
     solver.advance(level, useless, never);
     CHECK(solver.bound() <= least);

@@ -56,9 +56,9 @@ inline std::vector<Test> tests;
   static const bool name##_added = (tests.push_back({#name, rounds, name}), true); \
   static void name(Dice& dice)
 
-#define CHECK(condition)                                                    \
-  do {                                                                      \
-    if (condition) break;                                                   \
+#define CHECK(condition)                                                     \
+  do {                                                                       \
+    if (condition) break;                                                    \
     std::fprintf(stderr, "%s:%d: not %s\n", __FILE__, __LINE__, #condition); \
-    std::abort();                                                           \
+    std::abort();                                                            \
   } while (false)

@@ -19,10 +19,11 @@ TEST(ranges_of_samples_add_up, 16) {
   const Sensors sensors = sensors_at(*graph, dice.some(n, 0.4));
   std::vector<std::uint8_t> zero_injection(n);
   for (int bus : dice.some(n, 0.4)) zero_injection[bus] = 1;
-  const FailureModel model(
-      graph, static_cast<Rule>(dice.between(0, 3)), zero_injection, sensors,
-      {std::vector(sensors.size(), 0.9), std::vector(sensors.currents.items.size(), 0.95),
-       std::vector(dice.between(0, 1) * graph->arcs() / 2, 0.97), {}});
+  const FailureModel model(graph, static_cast<Rule>(dice.between(0, 3)), zero_injection, sensors,
+                           {std::vector(sensors.size(), 0.9),
+                            std::vector(sensors.currents.items.size(), 0.95),
+                            std::vector(dice.between(0, 1) * graph->arcs() / 2, 0.97),
+                            {}});
   Stop never;
   const int cut = dice.between(1, 1199);
   const Counts whole = sample(model, 7, 0, 1200, 2, never);
@@ -42,8 +43,13 @@ TEST(lost_load_is_the_same_on_two_threads, 10) {
   std::vector<double> rising(buses.begin(), buses.end());
   for (double& weight : rising) weight = 1 + 0.01 * weight;
   const System system{{n, ends, std::vector(m, 0.1), std::vector(m, 0.0), std::vector(m, 6.0)},
-                      each(10), buses, each(10), each(0), each(15),
-                      {buses, buses, buses}, {rising, rising, rising}};
+                      each(10),
+                      buses,
+                      each(10),
+                      each(0),
+                      each(15),
+                      {buses, buses, buses},
+                      {rising, rising, rising}};
   Assessment assessment(system, std::vector(2 * n + m, 0.08), buses, {Rule::direct, {}}, 64);
   const StateTable states = assessment.outages().sampled(dice.engine(), 0, 300);
   const std::vector<Sensors> placements{sensors_at(assessment.graph(), buses),

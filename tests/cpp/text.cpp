@@ -7,8 +7,8 @@ namespace pmukit::testing {
 namespace {
 
 TEST(the_scanner_stays_within_any_text, 3000) {
-  const char* pieces[] = {"1", "-2.5", "e", "1e999", "Inf", "NaN", ".", "...", " ", "\t",
-                          ",", ";",    "\n", "%",    "%{",  "]",   "+", "\xff", "0"};
+  const char* pieces[] = {"1", "-2.5", "e",  "1e999", "Inf", "NaN", ".", "...",  " ", "\t",
+                          ",", ";",    "\n", "%",     "%{",  "]",   "+", "\xff", "0"};
   std::string text;
   for (int k = dice.between(0, 30); k > 0; --k) text += pieces[dice.between(0, 18)];
   // Unlike a string, this has no spare byte behind it to hide a stray read.

@@ -4,10 +4,10 @@ import itertools
 
 import numpy as np
 import pytest
-from oracles import estimation as dense
 from scipy.stats import chi2
 
 import pmukit
+from oracles import estimation as dense
 from pmukit import estimation
 
 CASE14 = pmukit.load("case14")
@@ -76,7 +76,13 @@ def test_all_five_inputs_against_brute_force(every_choice, seed):
     random = np.random.default_rng(seed)
     a, b, most = *random.uniform(0.1, 1, 2), random.uniform(0.3, 1)
     least, budget = np.sort(random.uniform(1e5, 6e5, 2))
-    options = {"vi_weight": a, "cost_weight": b, "vi_goal": most, "cost_goal": least, "budget": budget}
+    options = {
+        "vi_weight": a,
+        "cost_weight": b,
+        "vi_goal": most,
+        "cost_goal": least,
+        "budget": budget,
+    }
     allowed = (vi <= most) & (cost >= least) & (cost <= budget)
     if not allowed.any():
         with pytest.raises(pmukit.InfeasibleError, match="infeasible"):
@@ -122,7 +128,9 @@ def test_detection_is_that_of_the_nonlinear_estimator():
         errors[random.integers(len(meters))] += random.uniform(5, 25) * (sample % 2)
         residuals = estimation.estimate(CASE14, meters, exact + errors * meters.sigma).residuals
         alarms.append(np.sum((residuals / meters.sigma) ** 2 / ours) > chi2.ppf(0.95, len(meters)))
-    runs = [pmukit.evaluate("gross-error", CASE14, "2,6,7,9", samples=8000, threads=t) for t in (1, 2)]
+    runs = [
+        pmukit.evaluate("gross-error", CASE14, "2,6,7,9", samples=8000, threads=t) for t in (1, 2)
+    ]
     assert runs[0].detection == runs[1].detection
     alone, joint = runs[0].detection
     assert alone["false_alarms"] / 6000 == pytest.approx(np.mean(alarms[::2]), abs=0.05)
@@ -132,9 +140,11 @@ def test_detection_is_that_of_the_nonlinear_estimator():
 
 def tree_meters(tmp_path, extra=""):
     """One voltage, and the flows of a spanning tree of case9: nothing is redundant."""
-    pairs = "1,4 4,5 5,6 3,6 6,7 7,8 8,2 8,9".split()
+    pairs = ["1,4", "4,5", "5,6", "3,6", "6,7", "7,8", "8,2", "8,9"]
     path = tmp_path / "meters.csv"
-    path.write_text("kind,bus,to,sigma\nvoltage,1,,\n" + "".join(f"flow,{p},\n" for p in pairs) + extra)
+    path.write_text(
+        "kind,bus,to,sigma\nvoltage,1,,\n" + "".join(f"flow,{p},\n" for p in pairs) + extra
+    )
     return path
 
 

@@ -4,10 +4,10 @@ import pickle
 
 import numpy as np
 import pytest
-from oracles import estimation as dense
 from scipy import sparse
 
 import pmukit
+from oracles import estimation as dense
 from pmukit.estimation import default_meters, phasor_meters, power_flow
 from pmukit.estimation.metering import model_of
 from pmukit.kernels import (
@@ -61,7 +61,9 @@ def test_least_squares_and_its_sensitivities(seed):
     usual = (np.diag(s) > 1e-6) & (np.diag(s) < 1 - 1e-6)
     share = np.diag(s)[usual]
     np.testing.assert_allclose(found.innovation[usual], np.sqrt(share / (1 - share)), rtol=1e-6)
-    np.testing.assert_allclose(found.composed_errors(residuals)[usual], residuals[usual] / np.sqrt(share), rtol=1e-6)
+    np.testing.assert_allclose(
+        found.composed_errors(residuals)[usual], residuals[usual] / np.sqrt(share), rtol=1e-6
+    )
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -78,7 +80,8 @@ def test_the_jacobian_is_the_slope_of_the_readings():
     model, v = model_of(grid, meters), power_flow(grid)
     step = 1e-6 * np.random.default_rng(0).normal(size=2 * len(v))
     up, down = (
-        model.read((abs(v) + s[1::2]) * np.exp(1j * (np.angle(v) + s[::2])))[0] for s in (step, -step)
+        model.read((abs(v) + s[1::2]) * np.exp(1j * (np.angle(v) + s[::2])))[0]
+        for s in (step, -step)
     )
     np.testing.assert_allclose(model.read(v)[1] @ step, (up - down) / 2, atol=1e-11)
 

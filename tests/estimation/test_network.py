@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from oracles import estimation as dense
-from oracles import grids, matpower_files
 
 import pmukit
+from oracles import estimation as dense
+from oracles import grids, matpower_files
 from pmukit import estimation
 from pmukit.estimation.estimator import linearised
 from pmukit.planning.devices import sensors_of
@@ -24,7 +24,9 @@ def load(name):
 def test_admittances_and_power_flow_are_pypowers(name):
     grid = load(name)
     ours = estimation.admittances(grid)
-    for matrix, theirs in zip((ours.bus, ours.from_end, ours.to_end), dense.network(grid), strict=True):
+    for matrix, theirs in zip(
+        (ours.bus, ours.from_end, ours.to_end), dense.network(grid), strict=True
+    ):
         assert np.allclose(matrix.toarray(), theirs, rtol=1e-12, atol=1e-9)
     np.testing.assert_allclose(estimation.power_flow(grid), grids.voltages(grid), atol=1e-8)
 
@@ -54,7 +56,10 @@ def test_noisy_estimates_scatter_as_their_deviations_say():
     assert np.mean([run.objective for run in runs]) == pytest.approx(len(meters) - 28, rel=0.05)
 
 
-@pytest.mark.parametrize("name", [n for n in matpower_files.NAMES if (matpower_files.FOLDER / f"{n}.m").stat().st_size < 2e6])
+@pytest.mark.parametrize(
+    "name",
+    [n for n in matpower_files.NAMES if (matpower_files.FOLDER / f"{n}.m").stat().st_size < 2e6],
+)
 def test_leverages_sum_to_the_number_of_states(name):
     grid = load(name)
     try:
@@ -70,7 +75,9 @@ def test_leverages_sum_to_the_number_of_states(name):
 
 def altered(grid, table, **columns):
     part = replace(getattr(grid.electrical, table), **columns)
-    return pmukit.Grid(grid.bus_ids, grid.circuits, electrical=replace(grid.electrical, **{table: part}))
+    return pmukit.Grid(
+        grid.bus_ids, grid.circuits, electrical=replace(grid.electrical, **{table: part})
+    )
 
 
 def test_an_overloaded_grid_says_that_it_does_not_converge():
@@ -108,7 +115,9 @@ def test_lost_precision_is_told():
 def test_the_numerical_check_is_the_dense_rank(seed):
     grid = pmukit.load("case57")
     placed = np.random.default_rng(seed).random(57) < 0.1 + seed / 20
-    verdict = pmukit.check(grid, grid.ids(np.flatnonzero(placed)), rule="sequential", numerical=True)
+    verdict = pmukit.check(
+        grid, grid.ids(np.flatnonzero(placed)), rule="sequential", numerical=True
+    )
     rows = np.vstack(dense.phasor_rows(grid, dense.network(grid), placed, "all"))
     assert verdict.undetermined == grid.ids(np.array(dense.undetermined(rows), int))
 

@@ -72,7 +72,9 @@ def covariance(grid, placed, measure, scale=1.0, noise=(0.0033, 0.0033, 0), true
     relative = (turn / np.maximum(abs(phasors), 1e-4))[:, None] * (rows @ basis)
     m, a, rho = noise
     whiten = np.linalg.inv(np.linalg.cholesky([[m * m, rho * m * a], [rho * m * a, a * a]]))
-    parts = np.array([np.hstack([relative.real, -relative.imag]), np.hstack([relative.imag, relative.real])])
+    parts = np.array(
+        [np.hstack([relative.real, -relative.imag]), np.hstack([relative.imag, relative.real])]
+    )
     white = np.vstack(np.tensordot(whiten, parts, 1))
     white = white[np.argsort(-np.abs(white).max(axis=1))]  # heavy rows first keep QR stable
     r, order = scipy.linalg.qr(white, mode="r", pivoting=True)

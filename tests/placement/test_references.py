@@ -17,7 +17,9 @@ def options_of(row):
 def test_every_optimum_is_proven(case):
     for row in (row for row in OPTIMA if row["case"] == case):
         placement, least = pmukit.place(matpower_case(case), **options_of(row)), int(row["pmus"])
-        assert (placement.status, placement.count, placement.bound) == ("optimal", least, least), row
+        assert (placement.status, placement.count, placement.bound) == ("optimal", least, least), (
+            row
+        )
 
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi"])

@@ -26,7 +26,9 @@ app.add_typer(plan_app, name="plan")
 Command = Callable[..., Outcome]
 
 
-def command(parent: typer.Typer, name: str, *, pictures: bool = True) -> Callable[[Command], Command]:
+def command(
+    parent: typer.Typer, name: str, *, pictures: bool = True
+) -> Callable[[Command], Command]:
     """Registers a function that returns an Outcome, adding the options of `Outputs` to it."""
 
     def register(function: Command) -> Command:

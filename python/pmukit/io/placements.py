@@ -14,7 +14,17 @@ from pmukit.io.text import PathLike, quoted, read_text
 from pmukit.placement import FORMAT, Device, Placement
 
 _PLAN_FORMAT = "pmukit.plan/1"
-_OWN_KEYS = ("format", "status", "count", "cost", "bound", "redundancy", "devices", "settings", "alternatives")
+_OWN_KEYS = (
+    "format",
+    "status",
+    "count",
+    "cost",
+    "bound",
+    "redundancy",
+    "devices",
+    "settings",
+    "alternatives",
+)
 _DEVICE_OPTIONS = {"existing": bool, "type": str, "every_circuit": bool}
 
 

@@ -54,7 +54,9 @@ def sweep(
                     kept.add(keys[index], rows[index], answer[1])
                 if progress:
                     seconds = time.monotonic() - started
-                    progress(Progress(seconds=seconds, values={"jobs": done}, done=done / len(jobs)))
+                    progress(
+                        Progress(seconds=seconds, values={"jobs": done}, done=done / len(jobs))
+                    )
     columns = dict.fromkeys(["grid", *read.axes, *(name for row in rows for name in row)])
     table = tuple(columns | row for row in rows)
     return Sweep(command=read.command, rows=table, resumed=len(jobs) - len(due))
@@ -83,7 +85,9 @@ def _check_options(suite: Suite) -> None:
         known -= {"options", "grid", "installed"}
     for name in suite.axes:
         if name not in known:
-            hint = "".join(f"; did you mean {n}?" for n in difflib.get_close_matches(name, known, 1))
+            hint = "".join(
+                f"; did you mean {n}?" for n in difflib.get_close_matches(name, known, 1)
+            )
             raise suite.error(name, f"{suite.command} has no option {quoted(name)}{hint}")
     if {"pmus", "placement"} <= suite.axes.keys():
         raise suite.error("pmus", "give either pmus or placement")

@@ -30,7 +30,9 @@ class _Seeded(pattern.PatternSearch):
     def _next(self) -> Generator[Any, Any, None]:
         if is_better(self._explr, self._center):
             direction, self._center = self._explr.X - self._center.X, self._explr
-            start = yield pattern.pattern_move(self.problem, self._center, direction, self.step_size)
+            start = yield pattern.pattern_move(
+                self.problem, self._center, direction, self.step_size
+            )
             self._sign = pattern.calc_sign(direction)
         else:
             self.n_not_improved += 1
