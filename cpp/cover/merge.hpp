@@ -34,7 +34,7 @@ class Merger {
   Merged merge(const Table& a, const Table& b, const std::vector<Row>& rows,
                const MergeLimits& limits, Trace& trace);
 
-  std::int64_t effort = 0;  // so far, in units of roughly ten nanoseconds
+  std::int64_t effort = 0;  // not yet handed to Stop::count
 
  private:
   // A row that gets several units from the two sides together.

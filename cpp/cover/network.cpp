@@ -213,6 +213,7 @@ void Network::eliminate(int states, Stop& stop) {
         queue.emplace(current[row] = fresh, row);
     }
     changed_.clear();
+    stop.count(std::exchange(workshop_->merger.effort, 0));
     if (queue.empty() || ((limits.states > 64 || step % 64 == 0) && stop.requested())) return;
     const auto [key, row] = queue.top();
     queue.pop();

@@ -46,9 +46,6 @@ class Network {
   const std::vector<Table>& tables() const { return tables_; }  // dead ones have no states
   const std::vector<Row>& rows() const { return rows_; }
   Trace& trace() const { return workshop_->trace; }
-  std::int64_t& effort() const { return workshop_->merger.effort; }
-  double constant() const { return constant_; }
-  const std::vector<int>& holders(int row) const { return holders_[row]; }
 
  private:
   void keep_states(int id, int count);

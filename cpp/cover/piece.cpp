@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "cover/local_search.hpp"
 #include "cover/prices.hpp"
 #include "cover/repair.hpp"
 #include "cover/tune.hpp"
@@ -55,22 +54,6 @@ static void describe(const char* what, const Network& network, double bound, dou
     tables += t.size() > 0, states += t.size(), most = std::max<long>(most, t.size()),
                                                 wide = std::max<long>(wide, t.rows.size());
   for (auto& r : network.rows()) rows += r.supply > 0;
-  if (network.rows().size() > TUNE("LOGROWS", 400) && TUNE("COMP", 0)) {
-    std::vector<int> seen(network.tables().size());
-    for (int t = 0; t < (int)seen.size(); ++t) {
-      if (seen[t] || !network.tables()[t].size()) continue;
-      std::vector<int> q{t};
-      seen[t] = 1;
-      long st = 0;
-      for (size_t k = 0; k < q.size(); ++k) {
-        st += network.tables()[q[k]].size();
-        for (int r : network.tables()[q[k]].rows)
-          for (int h : network.holders(r))
-            if (!seen[h]) seen[h] = 1, q.push_back(h);
-      }
-      LOG(2, "(%zu %ld) ", q.size(), st);
-    }
-  }
   if (network.rows().size() > TUNE("LOGROWS", 400))
     LOG(2, "  %.3f %-8s rows %ld/%zu tables %ld states %ld most %ld wide %ld lagr %.3f [%g, %g]\n",
         stop.elapsed(), what, rows, network.rows().size(), tables, states, most, wide,
@@ -90,60 +73,72 @@ void Piece::dive(Network network, double ceiling, int states, Stop& stop) {
   describe("dive", network, bound_, cost_, stop);
 }
 
+// Elimination allows better prices, which rule out states, which allows more elimination.
+void Piece::refine(Network& network, int states, double hot, Stop& stop) const {
+  const double kWorthAnotherRound = TUNE("AGAIN", 0.9);
+  for (double before = kInfinity; network.live() < kWorthAnotherRound * before; hot = TUNE("PHOT", 0.01)) {
+    before = network.live();
+    network.eliminate(states, stop);
+    if (network.empty() || network.solved() || stop.requested()) return;
+    network.set_prices(ascend(network, unit_ * hot, unit_ * TUNE("COLD", 0.001), TUNE("SWEEPS", 10), stop));
+    if (network.empty() || network.solved()) return;
+  }
+}
+
+// How far above the bound a probe looks.
+double Piece::stride() const { return scale_.step * std::ceil(unit_ / scale_.step / 2); }
+
+bool Piece::near() const {
+  return solved() || std::min(ceiling_, cost_) - bound_ <= TUNE("NEAR", 4) * std::max(unit_, stride());
+}
+
+// Looks only for solutions that come within a stride of the bound. Under so tight a cutoff few
+// states are left, and elimination finds the best of those solutions or shows that there is none.
 void Piece::probe(int states, Stop& stop) {
-  for (double ceiling;
-       scale_.whole && (ceiling = bound_ + scale_.step) < ceiling_ && !stop.requested();) {
+  for (double ceiling; (ceiling = bound_ + stride()) < ceiling_ && !stop.requested();) {
     const std::size_t nodes = network_->trace().size();
     Network tight = *network_;
     tight.set_cutoff(scale_.below(ceiling));
-    for (int before = tight.live() * 2; !tight.empty() && tight.live() < 0.9 * before;) {
-      before = tight.live();
-      tight.eliminate(states, stop);
-      if (tight.empty() || tight.solved()) break;
-      tight.set_prices(ascend(tight, unit_ * TUNE("PHOT", 0.01), unit_ * TUNE("COLD", 0.001),
-                              TUNE("SWEEPS", 10), stop));
-    }
+    refine(tight, states, TUNE("PHOT", 0.01), stop);
     harvest(tight, ceiling);
     describe("probe", tight, bound_, cost_, stop);
-    if (!tight.empty() && !tight.solved() && TUNE("PDIVE", 0))
-      dive(std::move(tight), ceiling, states, stop);
     network_->trace().truncate(nodes);
-    if (solved() || bound_ < ceiling) return;
+    if (solved() || !tight.empty()) return;
   }
 }
 
 void Piece::advance(int level, double useless, Stop& stop) {
-  const auto states = [](int level) { return int(TUNE("S0", 32)) << std::min(2 * level, 14); };
-  if (!network_ || ceiling_ < std::min(useless, cost_)) network_.emplace(cover_), level_ = -1;
+  const auto states = [](int level) { return 1 << std::min(2 * level + 5, 19); };
+  // Returns whether there is still something to find.
   const auto tighten = [&] {
     ceiling_ = std::min(useless, cost_);
     network_->set_cutoff(scale_.below(ceiling_));
     harvest(*network_, ceiling_);
     return !solved() && !scale_.closed(bound_, useless) && !stop.requested();
   };
-  network_->set_cutoff(scale_.below(ceiling_ = std::min(useless, cost_)));
-  const bool eliminated = level_ < std::max(level - int(TUNE("LAG", 1)), 0);
-  // The probes work under a tighter cutoff, so they can afford larger tables than the network.
-  for (bool open = true; open && level_ < std::max(level - int(TUNE("LAG", 1)), 0);) {
-    network_->eliminate(states(++level_), stop);
+  const bool fresh = !network_ || ceiling_ < std::min(useless, cost_);
+  if (fresh) {
+    network_.emplace(cover_);
+    network_->set_cutoff(scale_.below(std::min(useless, cost_)));
+    network_->eliminate(states(level_ = std::min(level, 0)), stop);
     describe("elim", *network_, bound_, cost_, stop);
-    if (!(open = tighten())) break;
-    hard_ = true;
-    unit_ = typical_cost();
-    network_->set_prices(ascend(*network_,
-                                unit_ * (level_ == 0 ? TUNE("HOT0", 0.2) : TUNE("HOT", 0.05)),
-                                unit_ * TUNE("COLD", 0.001), TUNE("SWEEPS", 10), stop));
-    describe("prices", *network_, bound_, cost_, stop);
-    open = tighten();
+    if (tighten()) {
+      hard_ = true;
+      unit_ = typical_cost();
+      network_->set_prices(ascend(*network_, unit_ * TUNE("HOT0", 0.2), unit_ * TUNE("COLD", 0.001), TUNE("SWEEPS", 10), stop));
+      describe("prices", *network_, bound_, cost_, stop);
+    }
   }
-  if (tighten() && TUNE("PROBE", 1)) probe(states(level), stop);
-  if (tighten() && eliminated) dive(*network_, ceiling_, states(level_) * TUNE("BEAM", 1), stop);
-  if (cover_.plain() && cost_ < kInfinity && tighten() && TUNE("LS", 0)) {
-    const std::int64_t steps = std::int64_t(TUNE("LS", 0) * cover_.rows.size()) << 2 * level;
-    accept({local_search(cover_, columns_, steps, bound_, level, stop)});
-    describe("ls", *network_, bound_, cost_, stop);
+  // Probes can afford larger tables than the network, so it stays a level behind them.
+  const auto probing = [&] { return bound_ + stride() < ceiling_ && (near() || level <= 0); };
+  const int before = level_;
+  while (tighten() && level_ < level - probing()) {
+    refine(*network_, states(++level_), TUNE("HOT", 0.05), stop);
+    describe("refine", *network_, bound_, cost_, stop);
   }
-  effort_ += std::exchange(network_->effort(), 0);
+  if (tighten() && probing()) probe(states(level), stop);
+  const bool changed = fresh || level_ > before;
+  if (tighten() && changed && ceiling_ - bound_ > TUNE("DIVEGAP", 2) * stride()) dive(*network_, ceiling_, states(level_) * TUNE("BEAM", 1), stop);
   if (solved()) network_.reset();
 }
 

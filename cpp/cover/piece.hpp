@@ -28,6 +28,9 @@ struct CoverAnswer {
 
 class Piece {
  public:
+  // Level 0 is the usual start. Lower ones have tiny tables, so that tests reach every step.
+  static constexpr int kLowestLevel = -2;
+
   Piece(Cover cover, CostScale scale) : cover_(std::move(cover)), scale_(scale) {}
 
   // Works with the effort of that level. Solutions that cost `useless` or more are of no interest.
@@ -39,14 +42,15 @@ class Piece {
   const std::vector<int>& columns() const { return columns_; }
   double cost() const { return cost_; }  // infinite until there is a solution
   double bound() const { return bound_; }
-  // The work done since the last call.
-  std::int64_t take_effort() { return std::exchange(effort_, 0); }
+  bool near() const;
   bool hard() const { return hard_; }
   bool solved() const { return bound_ == kInfinity || scale_.closed(bound_, cost_); }
 
  private:
   void harvest(const Network& network, double ceiling);
   double typical_cost() const;
+  double stride() const;
+  void refine(Network& network, int states, double hot, Stop& stop) const;
   void dive(Network network, double ceiling, int states, Stop& stop);
   void probe(int states, Stop& stop);
 
@@ -56,9 +60,8 @@ class Piece {
   double ceiling_ = kInfinity;  // the network holds only solutions that cost less
   std::vector<int> columns_;
   double cost_ = kInfinity, bound_ = -kInfinity;
-  std::int64_t effort_ = 0;
   double unit_ = 1;  // a typical cost
-  int level_ = -1;   // up to which the network is eliminated
+  int level_ = 0;   // up to which the network is eliminated
   bool hard_ = false;
 };
 

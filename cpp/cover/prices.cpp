@@ -157,7 +157,7 @@ std::vector<double> ascend(const Network& network, double hot, double cold, int 
   Ascent ascent(network);
   std::vector<double> before;
   for (double temperature = hot; !stop.requested(); temperature *= kCooling) {
-    network.effort() += ascent.heat(temperature) * (sweeps + 10) / 3;
+    stop.count(ascent.heat(temperature) * (sweeps + 10) / 3);
     for (int sweep = 0; sweep < sweeps && (sweep % 8 != 7 || !stop.requested()); ++sweep)
       ascent.sweep();
     if (temperature * kCooling < cold) break;

@@ -67,7 +67,6 @@ void CoverSolver::advance(int level, double useless, Stop& stop) {
     const double others = total - piece.bound();
     piece.advance(level, useless - others, stop);
     total = others + piece.bound();
-    effort_ += piece.take_effort();
   }
   if (!batch.empty()) consult(batch, stop);
 }
@@ -112,6 +111,10 @@ bool CoverSolver::solved() const {
 
 bool CoverSolver::hard() const {
   return oracle_ || std::ranges::any_of(parts_, [](const Part& part) { return part.piece.hard(); });
+}
+
+bool CoverSolver::near() const {
+  return std::ranges::all_of(parts_, [](const Part& part) { return part.piece.near(); });
 }
 
 double CoverSolver::cost() const {

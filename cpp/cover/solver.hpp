@@ -21,11 +21,11 @@ class CoverSolver {
   // Solutions that cost `useless` or more are of no interest.
   void advance(int level, double useless, Stop& stop);
 
-  // The work done so far, counted the same on any machine.
-  std::int64_t effort() const { return effort_; }
   bool solved() const;
   // Whether some piece took more than elimination.
   bool hard() const;
+  // Whether every piece's gap is small enough for probes to close.
+  bool near() const;
   double cost() const;  // infinite until every piece has a solution
   double bound() const;
   std::vector<int> columns() const;
@@ -42,7 +42,6 @@ class CoverSolver {
   Oracle oracle_;
   std::vector<int> forced_;
   double forced_cost_ = 0;
-  std::int64_t effort_ = 0;
   std::vector<Part> parts_;
 };
 

@@ -37,6 +37,7 @@ class Columns {
   const Column& operator[](int column) const { return columns_[column]; }
   // The columns that see the bus, then those that yield it. Rising.
   std::span<const int> serving(int bus) const { return serving_[bus]; }
+  std::span<const int> seen_by(int column) const { return sees_[column]; }
   int first_yield(int equation) const { return first_yield_[equation]; }
   int yielded(int column) const { return sees_[column][0]; }
   // The rows that ask for a new device.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <set>
 
 #include "observability/forts.hpp"
@@ -16,10 +17,11 @@ class Formulation {
   Formulation(const Formulation&) = delete;
 
   const Cover& cover() const { return cover_; }
-  const Columns& columns() const { return columns_; }
+  const Columns& columns() const { return *columns_; }
   const Equations& equations() const { return *equations_; }
   // By row: the buses that are at risk if it is not met. Empty for rows that only tie columns.
   const Lists& guarded() const { return guarded_; }
+  bool has_yields() const { return yields_; }
   // Whether the rows already rule out every invalid placement.
   bool complete() const { return complete_; }
 
@@ -27,7 +29,16 @@ class Formulation {
   // bus), only those buses need to be observed. Also false if `stop` cut the check short.
   bool separate(std::span<const int> chosen, Stop& stop, std::span<const std::uint8_t> wanted = {});
 
+  // Gives each bus that the chosen devices observe the yield by which they do. A solver's own
+  // yields can form cycles even where the devices are valid.
+  void straighten(std::vector<int>& chosen);
+
+  // Starts afresh with yields in place of forts, if that is possible and new. The devices' columns
+  // keep their numbers.
+  bool switch_to_yields();
+
  private:
+  void build();
   void add_first_rows();
   bool add_cycles(std::span<const int> chosen, std::span<const int> stuck);
   void add_cycle(std::vector<int> cycle);
@@ -39,7 +50,7 @@ class Formulation {
   Sites sites_;
   bool yields_;
   Cover cover_;
-  Columns columns_;
+  std::optional<Columns> columns_;
   Lists guarded_;
   bool complete_ = false;
   struct Finders {
@@ -47,6 +58,7 @@ class Formulation {
     FortFinder finder;
     Closure closure;
   };
+  Finders& finders();
   std::unique_ptr<Finders> finders_;  // made on first use: the direct rule needs none
   std::uint64_t seed_;
   std::set<std::vector<int>> known_, known_cycles_;

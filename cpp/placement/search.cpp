@@ -17,57 +17,81 @@ Search::Search(Formulation& formulation, CostScale scale, std::uint64_t seed, in
 
 void Search::run(Stop& stop, const CoverSolver::Oracle& oracle) {
   CoverSolver solver(scale_, oracle);
-  std::int64_t window_effort = 0;
-  for (int level = 0, loaded = -1; !proven();) {
-    if (loaded < cover_.rows.size()) solver.load(cover_), loaded = cover_.rows.size();
-    const std::int64_t before = solver.effort();
-    advance(solver, level, std::exchange(window_effort, 0), stop);
-    LOG(1, "%.4f rows %d level %d cover [%g, %g] best [%g, %g] effort %.3g\n", stop.elapsed(),
-        cover_.rows.size(), level, solver.bound(), solver.cost(), bound_, cost(),
-        double(solver.effort()));
-    if (improves(solver.cost())) examine(solver.columns(), solver.hard(), stop);
-    if (stop.requested()) break;
+  solver.load(cover_);
+  double examined = kInfinity;
+  for (int level = 0, loaded = cover_.rows.size(); !proven();) {
+    advance(solver, level, stop);
+    LOG(1, "%.4f rows %d level %d cover [%g, %g] best [%g, %g]\n", stop.elapsed(), cover_.rows.size(), level, solver.bound(), solver.cost(), bound_, cost());
+    if (improves(solver.cost()) && solver.cost() < examined) examine(solver.columns(), solver.hard(), stop);
+    examined = solver.cost();
+    if (stop.requested() || proven()) break;
     // A cover that was solved lacks only rows, not effort.
-    if (solver.solved() || scale_.closed(bound_, solver.cost())) continue;
-    if (!best_) finish(latest_);
-    window_effort = TUNE("SHARE", 2) * (solver.effort() - before);
-    ++level;
+    const bool solved = solver.solved() || scale_.closed(bound_, solver.cost());
+    const bool switched = !solved && !oracle && level >= TUNE("SWITCH", 0) && !solver.near() && switch_to_yields();
+    if (!solved && !best_) finish(latest_);
+    level = switched ? 0 : level + !solved;
+    // Loading undoes the solver's work. Further cycles seldom raise the bound, so they wait until
+    // the lack of them is what keeps the gap open.
+    const bool needed = solved || !formulation_.has_yields() || (solver.near() && improves(solver.cost()));
+    if (switched || (needed && loaded < cover_.rows.size())) {
+      solver.load(cover_);
+      loaded = cover_.rows.size(), examined = kInfinity;
+    }
   }
   if (!proven() && (!best_ || !latest_.empty())) finish(latest_);
 }
 
-// Neither side sees the other's results, and effort is counted, not timed. So a second thread
-// changes nothing but the time taken. The solver works on its own copy of the cover.
-void Search::advance(CoverSolver& solver, int level, std::int64_t window_effort, Stop& stop) {
+bool Search::switch_to_yields() {
+  if (!formulation_.switch_to_yields()) return false;
+  if (best_) formulation_.straighten(*best_);
+  if (!latest_.empty()) formulation_.straighten(latest_);
+  return true;
+}
+
+// The windows get a share of the effort that the solver spends, and neither side sees the other's
+// results. So a second thread changes nothing but the time taken. The solver works on its own copy
+// of the cover.
+void Search::advance(CoverSolver& solver, int level, Stop& stop) {
+  const double kShare = TUNE("SHARE", 0.8);
   const double useless = cost_;
   Stop solving(stop), improving(stop);
+  std::atomic<bool> finished = false;
+  const auto credit = [&] { return credit_ + kShare * solving.effort() - improving.effort(); };
   const auto improve = [&, bound = bound_] {
-    windows_.improve(*best_, window_effort, improving, [&](const Chosen& chosen) {
-      keep(chosen);
-      if (scale_.closed(bound, cost_)) solving.request();
-      return !scale_.closed(bound, cost_);
-    });
+    while (!improving.requested()) {
+      const bool last = finished;
+      if (credit() <= 0) {
+        if (last) return;
+        std::this_thread::sleep_for(std::chrono::microseconds(200));
+      } else if (auto better = windows_.improve(*best_, improving)) {
+        keep(std::move(*better));
+        if (scale_.closed(bound, cost_)) return solving.request();
+      }
+    }
   };
+  const bool windows = best_ && level > 0;
   std::future<void> beside;
-  if (best_ && window_effort > 0) {
-    beside = std::async(threads_ > 1 ? std::launch::async : std::launch::deferred, improve);
-    if (threads_ == 1) beside.get();
+  if (windows && threads_ > 1) beside = std::async(std::launch::async, improve);
+  try {
+    solver.advance(level, useless, solving);
+  } catch (...) {
+    improving.request();
+    throw;
   }
-  if (!solving.requested()) solver.advance(level, useless, solving);
   raise_bound(solver.bound());
-  if (!beside.valid()) return;
+  if (!windows) return;
   if (scale_.closed(bound_, useless)) improving.request();
-  while (beside.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready)
-    stop.requested();
-  beside.get();
+  finished = true;
+  if (!beside.valid()) improve();
+  while (beside.valid() && beside.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready) stop.requested();
+  if (beside.valid()) beside.get();
+  credit_ = credit();
 }
 
 void Search::examine(Chosen chosen, bool hard, Stop& stop) {
   latest_.clear();
-  if (formulation_.complete() || formulation_.separate(chosen, stop))
-    return keep(std::move(chosen));
-  if (auto mended = hard ? windows_.mend(chosen, cost_, stop) : std::nullopt)
-    return keep(std::move(*mended));
+  if (windows_.holds(chosen, stop)) return keep(std::move(chosen));
+  if (auto mended = hard ? windows_.mend(chosen, cost_, stop) : std::nullopt) return keep(std::move(*mended));
   latest_ = std::move(chosen);
 }
 
@@ -88,7 +112,7 @@ void Search::finish(Chosen chosen) {
     // Trimming lets new forts open, so it ends after a few rounds.
     constexpr int kTrimmedRounds = 3;
     if (round < kTrimmedRounds) trim(cover_, chosen);
-    if (formulation_.complete() || formulation_.separate(chosen, never))
+    if (windows_.holds(chosen, never))
       return keep(std::move(chosen));
   }
 }

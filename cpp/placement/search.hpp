@@ -27,7 +27,8 @@ class Search {
 
  private:
   bool improves(double cost) const { return cost < kInfinity && cost <= scale_.below(cost_); }
-  void advance(CoverSolver& solver, int level, std::int64_t window_effort, Stop& stop);
+  void advance(CoverSolver& solver, int level, Stop& stop);
+  bool switch_to_yields();
   void examine(Chosen chosen, bool hard, Stop& stop);
   void keep(Chosen chosen);
 
@@ -40,6 +41,7 @@ class Search {
   Chosen latest_;                        // the cover's last solution, if it was not valid
   std::atomic<double> cost_{kInfinity};  // progress is read while the windows lower it
   double bound_ = -kInfinity;
+  double credit_ = 0;  // effort that the windows may still spend; negative if they overran
 };
 
 }  // namespace pmukit

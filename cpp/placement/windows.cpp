@@ -33,10 +33,15 @@ std::optional<Chosen> Windows::solve(const Chosen& chosen, const Window& window,
     solver.advance(level, useless, stop);
     if (solver.cost() < useless) break;
   }
-  effort_ += solver.effort() + std::ssize(cover_.rows.items);
+  stop.count(std::ssize(cover_.rows.items));
   if (solver.cost() == kInfinity || solver.cost() > scale_.below(useless)) return {};
   for (int column : solver.columns()) kept.push_back(part.columns[column]);
   return kept;
+}
+
+bool Windows::holds(Chosen& chosen, Stop& stop) {
+  formulation_.straighten(chosen);
+  return formulation_.complete() || formulation_.separate(chosen, stop);
 }
 
 // Solving a hard cover again moves devices everywhere and so breaks new rows everywhere. Solving
@@ -51,30 +56,25 @@ std::optional<Chosen> Windows::mend(Chosen chosen, double useless, Stop& stop) {
     auto mended = solve(chosen, window, useless, 1, stop);
     LOG(2, "  %.4f mend %d rows %d cost %g\n", stop.elapsed(), round, cover_.rows.size(),
         mended ? cover_.cost_of(*mended) : kInfinity);
-    if (!mended || formulation_.separate(*mended, stop)) return mended;
+    if (!mended || holds(*mended, stop)) return mended;
     chosen = std::move(*mended);
   }
   return {};
 }
 
-void Windows::improve(Chosen chosen, std::int64_t effort, Stop& stop,
-                      const std::function<bool(const Chosen&)>& improved) {
-  for (const auto last = effort_ + effort; effort_ < last && !stop.requested();) {
-    const Window window = next_window();
-    const double cost = cover_.cost_of(chosen);
+std::optional<Chosen> Windows::improve(const Chosen& chosen, Stop& stop) {
+  constexpr int kMostTries = 3;
+  const Window window = next_window();
+  const double cost = cover_.cost_of(chosen);
+  for (int tries = 0; tries < kMostTries; ++tries) {
     auto better = solve(chosen, window, cost, TUNE("WLEVELS", 2), stop);
-    for (int again = 0; better && !formulation_.complete() && !formulation_.separate(*better, stop);
-         ++again) {
-      better = mend(*better, cost, stop);
-      if (better || again == 2) break;
-      better = solve(chosen, window, cost, TUNE("WLEVELS", 2), stop);
-    }
-    if (!better) continue;
-    chosen = std::move(*better);
-    gained_ = true;
-    LOG(2, "  %.4f window %zu cost %g\n", stop.elapsed(), size_, cover_.cost_of(chosen));
-    if (!improved(chosen)) return;
+    if (!better) break;
+    if (!holds(*better, stop)) better = mend(*better, cost, stop);
+    gained_ |= better.has_value();
+    if (better) LOG(1, "  %.4f window %zu cost %g\n", stop.elapsed(), size_, cover_.cost_of(*better));
+    if (better) return better;
   }
+  return {};
 }
 
 Windows::Window Windows::next_window() {

@@ -15,13 +15,15 @@ class Windows {
  public:
   Windows(Formulation& formulation, CostScale scale, std::uint64_t seed);
 
+  // Whether the columns are valid. If not, the cover now has rows that they break.
+  bool holds(Chosen& chosen, Stop& stop);
+
   // A valid placement that costs less than `useless`, from columns that break some rows.
   std::optional<Chosen> mend(Chosen chosen, double useless, Stop& stop);
 
-  // Moves a window over the grid until `effort` is spent or `improved` returns false. After a
-  // sweep without a gain the windows grow.
-  void improve(Chosen chosen, std::int64_t effort, Stop& stop,
-               const std::function<bool(const Chosen&)>& improved);
+  // A better placement, if the next window of a sweep over the grid has one. After a sweep
+  // without a gain the windows grow.
+  std::optional<Chosen> improve(const Chosen& chosen, Stop& stop);
 
  private:
   using Window = std::vector<std::uint8_t>;  // a flag per bus
@@ -40,7 +42,6 @@ class Windows {
   std::vector<int> unvisited_;  // in this sweep
   std::size_t size_;
   bool gained_ = true;  // in this sweep
-  std::int64_t effort_ = 0;
 };
 
 }  // namespace pmukit

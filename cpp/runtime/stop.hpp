@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <cstdint>
 #include <functional>
 #include <limits>
 #include <thread>
@@ -37,6 +38,11 @@ class Stop {
 
   void request() { stopped_.store(true, std::memory_order_relaxed); }
 
+  // Work done under this Stop, in units of roughly ten nanoseconds. It is counted, not timed, so
+  // decisions based on it are the same on any machine.
+  void count(std::int64_t effort) { effort_.fetch_add(effort, std::memory_order_relaxed); }
+  std::int64_t effort() const { return effort_.load(std::memory_order_relaxed); }
+
   double elapsed() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
 
  private:
@@ -50,6 +56,7 @@ class Stop {
   Clock::time_point start_ = Clock::now();
   std::thread::id owner_ = std::this_thread::get_id();
   std::atomic<bool> stopped_{false};
+  std::atomic<std::int64_t> effort_{0};
 };
 
 }  // namespace pmukit

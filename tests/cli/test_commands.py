@@ -105,7 +105,7 @@ def test_exit_status():
     assert answer("check case14 --pmus 2,6,9", 1)["unobserved"] == [8]
     assert answer("place case14 --forbid 7,8", 1)["buses"] == [8]
     assert "99" in answer("check case14 --pmus 99", 2)["error"]
-    assert "did you mean case118" in answer("info case181", 2)["error"]
+    assert "did you mean case118" in answer("info cas118", 2)["error"]
     assert "either" in answer("check case14", 2)["error"]
     assert "folder does not exist" in answer("place case14 -o nowhere/x.json", 2)["error"]
 

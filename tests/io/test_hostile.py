@@ -112,7 +112,8 @@ def samples(five):
             key="z">0</data></node><node id="b"/><edge source="1" target="b"/></graph></graphml>""",
         "buses.txt": 'Bus,name\n3,"a"\n5.0,b\n',
         "placement.json": """{"points": [{"count": 1, "cost": 1, "status": "optimal",
-            "devices": [{"bus": 3, "currents": [5], "type": "a"}], "settings": {}}], "chosen": 0}""",
+            "devices": [{"bus": 3, "currents": [5], "type": "a"}], "settings": {}}],
+            "chosen": 0}""",
     }
 
 

@@ -67,7 +67,7 @@ def test_every_result_has_every_form(kind, tmp_path, capsys):
 
 def test_the_table_says_how_each_bus_is_observed(tmp_path):
     report.save_csv(CASE14, pmukit.check(CASE14, "2,9", rule="sequential"), tmp_path / "t.csv")
-    how = {int(row["bus"]): row["observed"] for row in rows_of(tmp_path / "t.csv")}
+    how = {int(row["bus"]): row["state"] for row in rows_of(tmp_path / "t.csv")}
     assert len({how[2], how[1], how[8], how[12]}) == 4
     assert (how[2], how[1], how[12]) == (how[9], how[14], how[6])
 

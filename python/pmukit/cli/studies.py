@@ -10,9 +10,14 @@ from pmukit.cli.progress import live_progress
 
 
 def evaluated(
-    study: str, arguments: Mapping[str, Any], *, needs_placement: bool = True, long: bool = False
+    study: str,
+    arguments: Mapping[str, Any],
+    *,
+    needs_placement: bool = True,
+    long: bool = False,
+    partial: bool = False,
 ) -> Outcome:
-    """`long` says that the study reports its progress."""
+    """`long` says that the study reports its progress; `partial`, that buses may be unobserved."""
     options = _given(arguments)
     grid = pmukit.load(options.pop("grid"))
     given = options.pop("pmus", None), options.pop("placement", None)
@@ -20,7 +25,7 @@ def evaluated(
     with live_progress() as progress:
         options |= {"progress": progress} if long else {}
         result = pmukit.evaluate(study, grid, devices, **options)
-    return Outcome(grid, result, passed=result.observable, placement=devices)
+    return Outcome(grid, result, passed=partial or result.observable, placement=devices)
 
 
 def planned(study: str, arguments: Mapping[str, Any]) -> Outcome:

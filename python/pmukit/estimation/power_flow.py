@@ -37,10 +37,10 @@ def bus_roles(grid: Grid) -> tuple[Mask, Mask]:
 
 def _injections(grid: Grid, reference: Mask) -> Complexes:
     data, islands = grid.require_electrical("the power flow"), graph_of(grid).islands()
-    power = -(data.buses.load_p + 1j * data.buses.load_q)
+    power: Complexes = -(data.buses.load_p + 1j * data.buses.load_q)
     np.add.at(power, data.generators.bus, data.generators.p + 1j * data.generators.q)
     np.add.at(power, data.dc_lines.ends, data.dc_lines.p + 1j * data.dc_lines.q)
-    sources = [
+    sources: list[np.ndarray] = [
         data.generators.bus,
         data.dc_lines.ends.ravel(),
         np.flatnonzero(reference & (data.buses.kind == _REFERENCE)),
@@ -51,7 +51,7 @@ def _injections(grid: Grid, reference: Mask) -> Complexes:
             f"the power flow of {grid.name} has no solution: bus "
             f"{name_some(grid.ids(np.flatnonzero(unfed)))} has load in an island with no generator"
         )
-    return power / data.base_mva
+    return power / complex(data.base_mva)
 
 
 def _solve(grid: Grid) -> Complexes:

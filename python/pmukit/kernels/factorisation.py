@@ -57,7 +57,7 @@ class Cholesky:
     def solve(self, right: ArrayLike, *, threads: int | None = None) -> Floats:
         """The solution for one right-hand side, or for each row of a batch."""
         single = np.ndim(right) == 1
-        batch = as_floats([right] if single else right, "right", (None, self.matrix.shape[0]))
+        batch = as_floats(np.atleast_2d(right), "right", (None, self.matrix.shape[0]))
         solutions = self._native.solve(batch, as_threads(threads))
         return solutions[0] if single else solutions
 

@@ -66,7 +66,7 @@ class LeastSquares:
     def fit(self, measured: ArrayLike, *, threads: int | None = None) -> tuple[Floats, Floats]:
         """The state and the residuals, for one set of measurements or each row of a batch."""
         single = np.ndim(measured) == 1
-        batch = as_floats([measured] if single else measured, "measured", (None, len(self.sigma)))
+        batch = as_floats(np.atleast_2d(measured), "measured", (None, len(self.sigma)))
         states, residuals = self._native.fit(batch, as_threads(threads))
         return (states[0], residuals[0]) if single else (states, residuals)
 

@@ -204,7 +204,7 @@ def _metrics(
     good = served(request, best.installation.sensors)
     metrics: dict[str, Any] = {
         "observable": bool(good.all()),
-        "observed_weight": plain_number(weight @ good),
+        "observed_weight": plain_number(weight[good].sum()),
         "total_weight": plain_number(weight.sum()),
         "weight_bound": plain_number(bound),
         "unobserved": list(grid.ids(np.flatnonzero(~good))),
@@ -219,7 +219,7 @@ def _metrics(
                     "stage": stage + 1,
                     "budget": plain_number(amount),
                     "spent": plain_number(scale.to_amount(_cost(request, there) - before)),
-                    "observed_weight": plain_number(weight @ served(request, there.sensors)),
+                    "observed_weight": plain_number(weight[served(request, there.sensors)].sum()),
                     "buses": list(grid.ids(best.installation.sensors.buses[new])),
                 }
             )

@@ -72,7 +72,7 @@ def least_cost(request: Request, run: Run, formulation: Formulation | None = Non
 
 def _is_edge_cover(request: Request) -> bool:
     observability = request.observability
-    return (
+    return bool(
         request.prices.most_channels == 1
         and request.prices.uniform
         and not (request.survive or len(request.existing) or request.required.any())

@@ -104,7 +104,7 @@ def _digest(path: str | None) -> str | None:
 
 
 def _key(job: Job, digest: Callable[[str | None], str | None]) -> str:
-    """Holds the contents of the job's files, so that an edited one is not answered from the past."""
+    """Holds the contents of the job's files, so that an edited one runs again."""
     files = {name: digest(path) for name, path in job.files.items()}
     content = [job.command, job.grid, digest(job.file(job.grid)), _given(job), files]
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

@@ -40,10 +40,10 @@ def layout(grid: Grid) -> Complexes:
     return _layouts[grid]
 
 
-def _island(links: Any, buses: Indices, *, alone: bool) -> Complexes:
+def _island(links: Any, buses: np.ndarray, *, alone: bool) -> Complexes:
     n = len(buses)
     if n <= 3:
-        return 0.55 * np.exp(2j * np.pi * np.arange(n) / n)
+        return 0.55 * np.exp(2j * np.pi * np.arange(n, dtype=np.complex128) / n)
     own = links[buses][:, buses]
     points = (
         _dense(own, restart=alone and n <= _RESTART_UP_TO) if n <= _DENSE_UP_TO else _sparse(own)
@@ -91,7 +91,7 @@ def _dense(links: Any, *, restart: bool) -> Complexes:
     return min(tries, key=lambda points: _clutter(points, ends))
 
 
-def _clutter(points: Complexes, ends: Indices) -> int:
+def _clutter(points: Complexes, ends: np.ndarray) -> int:
     """Counts crossings, and more heavily the buses that sit on another bus or on a branch."""
     start, end = points[ends.T]
     local = (points - start[:, None]) / (end - start)[:, None]  # each branch runs from 0 to 1

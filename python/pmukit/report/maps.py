@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pmukit._arrays import Complexes, Indices
+from pmukit._arrays import Complexes
 from pmukit.grid import BusId, Grid
 from pmukit.report.coverage import STATE_NAMES, Coverage, State
 from pmukit.report.layout import layout
@@ -52,7 +52,8 @@ class _Map:
             self.axes.plot(path.real, path.imag, linewidth=width * self.stroke, **style)
 
     def branches(self) -> None:
-        self.lines(*self.points[self.grid.circuits.T], 1, color=PALE, zorder=1)
+        start, end = self.points[self.grid.circuits.T]
+        self.lines(start, end, 1, color=PALE, zorder=1)
 
     def marks(self, buses: Any, marker: str, size: float, name: str, **style: Any) -> None:
         at = self.points[buses]
@@ -60,7 +61,7 @@ class _Map:
             style = {"mew": 0.8 * self.stroke, "label": f"{name} ({len(at)})", **style}
             self.axes.plot(at.real, at.imag, marker, markersize=size, clip_on=False, **style)
 
-    def names(self, colours: list[str], notable: Indices) -> None:
+    def names(self, colours: list[str], notable: np.ndarray) -> None:
         """Every name on a small grid; on a large one, those of a few notable buses."""
         ids, points = self.grid.bus_ids, self.points
         if len(ids) > _NAME_ALL_UP_TO:
@@ -75,7 +76,7 @@ class _Map:
             else:
                 self._beside(bus, at, float(np.clip(0.45 * self.size, 5.5, 9)))
 
-    def _callouts(self, buses: Indices) -> None:
+    def _callouts(self, buses: np.ndarray) -> None:
         taken: list[complex] = []
         for bus in buses[:500].tolist():
             at = self.points[bus]

@@ -43,7 +43,7 @@ def evaluate_reliability(
     scheduler: Scheduler = None,
 ) -> Outcome:
     """How often load is lost, and how much, when the operator acts only on what is observed."""
-    return evaluated("reliability", locals(), long=True)
+    return evaluated("reliability", locals(), partial=True, long=True)
 
 
 @command(plan_app, "reliability")

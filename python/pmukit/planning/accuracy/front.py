@@ -31,7 +31,8 @@ class Archive:
 
     def __init__(self, evolution: Evolution) -> None:
         self._moocore = need("moocore", extra="search", purpose="plan accuracy")
-        self._evolution, self._span = evolution, None
+        self._evolution = evolution
+        self._span: tuple[Floats, Floats] | None = None
         self._kept, self._seen = np.zeros(0, int), 0
         self.curve: list[float] = []
 
@@ -150,13 +151,10 @@ def _point(model: Model, placed: Mask, standing: Mask, figures: Floats) -> Place
     if len(model.evaluator.undetermined(placed)):
         raise SolverError("the rank test rejected a point of the front, which is a bug")
     cost, micro = model.prices(placed & ~standing)
-    # In the terms of `check`, a measured injection is a meter, and the equations are solved together.
+    # To `check`, a measured injection is a meter, and the equations are solved together.
     injections = wiring.bus[placed[wiring.bus] & (wiring.circuit == INJECTION)]
     settings = model.settings | {"rule": "simultaneous"}
-    if (wiring.settings["measure"], wiring.settings["channels"]) != (
-        "all",
-        None,
-    ) or "choices" in settings:
+    if wiring.settings != {"measure": "all", "channels": None}:
         settings["meters"] = {"injection": list(grid.ids(injections)), "flow": []}
     sensors = wiring.sensors_at(placed)
     metrics = metrics_of(figures) | {"micro_pmu_cost": micro}

@@ -77,7 +77,7 @@ class Failures:
     def unobserved(self, sensors: Sensors) -> Floats:
         """By bus: the probability that no device sees it."""
         n, miss = self.graph.n_buses, 1 - self.device * self.current
-        result: Floats = (1 - self.device) ** np.bincount(sensors.buses, minlength=n)
+        result: np.ndarray = (1 - self.device) ** np.bincount(sensors.buses, minlength=n)
         # Devices at one bus reach a neighbour over the same corridor, and lose it together.
         near = np.repeat(sensors.buses, np.diff(sensors.starts)).astype(np.int64)
         arcs, channels = np.unique(near * n + sensors.currents, return_counts=True)

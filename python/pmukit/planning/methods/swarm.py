@@ -28,5 +28,5 @@ def fly(contest: Contest) -> None:
             velocity += random.uniform(0, _PULL, velocity.shape) * (target.astype(float) - position)
         velocity = velocity.clip(slowest, fastest)
         position, fitness = evaluate(contest, random.random(velocity.shape) < expit(velocity))
-        better = fitness <= best_fitness
+        better = np.flatnonzero(fitness <= best_fitness)
         best[better], best_fitness[better] = position[better], fitness[better]
