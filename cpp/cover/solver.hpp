@@ -21,6 +21,7 @@ class CoverSolver {
   // Solutions that cost `useless` or more are of no interest.
   void advance(int level, double useless, Stop& stop);
 
+  bool has_oracle() const { return bool(oracle_); }
   bool solved() const;
   // Whether some piece took more than elimination.
   bool hard() const;

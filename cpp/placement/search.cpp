@@ -21,31 +21,26 @@ void Search::run(Stop& stop, const CoverSolver::Oracle& oracle) {
   double examined = kInfinity;
   for (int level = 0, loaded = cover_.rows.size(); !proven();) {
     advance(solver, level, stop);
-    LOG(1, "%.4f rows %d level %d cover [%g, %g] best [%g, %g]\n", stop.elapsed(), cover_.rows.size(), level, solver.bound(), solver.cost(), bound_, cost());
+    LOG(1, "%.4f rows %d/%d level %d cover [%g, %g] best [%g, %g]\n", stop.elapsed(), loaded, cover_.rows.size(), level, solver.bound(), solver.cost(), bound_, cost());
     if (improves(solver.cost()) && solver.cost() < examined) examine(solver.columns(), solver.hard(), stop);
     examined = solver.cost();
     if (stop.requested() || proven()) break;
     // A cover that was solved lacks only rows, not effort.
     const bool solved = solver.solved() || scale_.closed(bound_, solver.cost());
-    const bool switched = !solved && !oracle && level >= TUNE("SWITCH", 0) && !solver.near() && switch_to_yields();
     if (!solved && !best_) finish(latest_);
-    level = switched ? 0 : level + !solved;
     // Loading undoes the solver's work. Further cycles seldom raise the bound, so they wait until
     // the lack of them is what keeps the gap open.
     const bool needed = solved || !formulation_.has_yields() || (solver.near() && improves(solver.cost()));
-    if (switched || (needed && loaded < cover_.rows.size())) {
+    const bool stale = loaded < cover_.rows.size();
+    // More effort is in vain while missing rows make up most of the gap.
+    const bool stay = stale && needed && level >= TUNE("STAYL", 1) && cost_ - solver.cost() > TUNE("STAY", 1) * (solver.cost() - solver.bound());
+    level += !solved && !stay;
+    if (stale && needed) {
       solver.load(cover_);
       loaded = cover_.rows.size(), examined = kInfinity;
     }
   }
   if (!proven() && (!best_ || !latest_.empty())) finish(latest_);
-}
-
-bool Search::switch_to_yields() {
-  if (!formulation_.switch_to_yields()) return false;
-  if (best_) formulation_.straighten(*best_);
-  if (!latest_.empty()) formulation_.straighten(latest_);
-  return true;
 }
 
 // The windows get a share of the effort that the solver spends, and neither side sees the other's
@@ -63,13 +58,13 @@ void Search::advance(CoverSolver& solver, int level, Stop& stop) {
       if (credit() <= 0) {
         if (last) return;
         std::this_thread::sleep_for(std::chrono::microseconds(200));
-      } else if (auto better = windows_.improve(*best_, improving)) {
-        keep(std::move(*better));
+      } else if (auto moved = windows_.improve(*best_, improving)) {
+        keep(std::move(*moved));
         if (scale_.closed(bound, cost_)) return solving.request();
       }
     }
   };
-  const bool windows = best_ && level > 0;
+  const bool windows = best_ && !solver.has_oracle();
   std::future<void> beside;
   if (windows && threads_ > 1) beside = std::async(std::launch::async, improve);
   try {

@@ -28,7 +28,6 @@ class Search {
  private:
   bool improves(double cost) const { return cost < kInfinity && cost <= scale_.below(cost_); }
   void advance(CoverSolver& solver, int level, Stop& stop);
-  bool switch_to_yields();
   void examine(Chosen chosen, bool hard, Stop& stop);
   void keep(Chosen chosen);
 

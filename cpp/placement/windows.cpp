@@ -62,17 +62,20 @@ std::optional<Chosen> Windows::mend(Chosen chosen, double useless, Stop& stop) {
   return {};
 }
 
-std::optional<Chosen> Windows::improve(const Chosen& chosen, Stop& stop) {
+std::optional<Chosen> Windows::improve(const Chosen& best, Stop& stop) {
   constexpr int kMostTries = 3;
+  if (current_.empty() || cover_.cost_of(best) < cover_.cost_of(current_)) current_ = best;
+  const Chosen& chosen = current_;
   const Window window = next_window();
-  const double cost = cover_.cost_of(chosen);
+  const double before = cover_.cost_of(chosen);
+  // Equally good placements are taken too: they drift to where a later window can gain.
+  const double cost = before + (scale_.whole && drifting_ ? scale_.step : 0);
   for (int tries = 0; tries < kMostTries; ++tries) {
     auto better = solve(chosen, window, cost, TUNE("WLEVELS", 2), stop);
     if (!better) break;
     if (!holds(*better, stop)) better = mend(*better, cost, stop);
-    gained_ |= better.has_value();
-    if (better) LOG(1, "  %.4f window %zu cost %g\n", stop.elapsed(), size_, cover_.cost_of(*better));
-    if (better) return better;
+    if (better && cover_.cost_of(*better) < before) gained_ = true, ({LOG(1, "  %.4f window %zu cost %g\n", stop.elapsed(), size_, cover_.cost_of(*better));});
+    if (better) return current_ = std::move(*better);
   }
   return {};
 }
@@ -80,7 +83,9 @@ std::optional<Chosen> Windows::improve(const Chosen& chosen, Stop& stop) {
 Windows::Window Windows::next_window() {
   const std::size_t n = graph_.buses();
   if (unvisited_.empty()) {
-    if (!std::exchange(gained_, false)) size_ += size_ / 2;
+    drifting_ = TUNE("DRIFTS", 1) > 0;
+    idle_ = std::exchange(gained_, false) ? 0 : idle_ + 1;
+    if (idle_ >= TUNE("IDLE", 1)) size_ += size_ / 2, idle_ = 0;
     if (size_ > n / TUNE("WMAX", 1.5)) size_ = std::max<std::size_t>(n / 8, 1);
     LOG(2, "  sweep %zu\n", size_);
     unvisited_.resize(n);

@@ -41,6 +41,9 @@ class Windows {
   std::mt19937_64 random_;
   std::vector<int> unvisited_;  // in this sweep
   std::size_t size_;
+  Chosen current_;
+  bool drifting_ = false;
+  int idle_ = 0;
   bool gained_ = true;  // in this sweep
 };
 
