@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cover/tune.hpp"
+
 namespace pmukit {
 namespace {
 
@@ -39,6 +41,8 @@ Merged Merger::merge(const Table& a, const Table& b, const std::vector<Row>& row
   if (!lay_out(a, b, rows, out.table)) return out;
   spread(a, rows, left_);
   spread(b, rows, right_);
+  // Dominance seldom shrinks a table by more than this.
+  most_candidates_ = std::size_t(TUNE("CAND", 8)) * limits.states;
   candidates_.clear();
   masks_.clear();
   slots_.assign(std::bit_ceil(std::size_t(std::min<std::int64_t>(2 * pairs + 2, 1024))), -1);
@@ -55,7 +59,8 @@ Merged Merger::merge(const Table& a, const Table& b, const std::vector<Row>& row
     default:
       pair_up<0>(a, b, limits.slack);
   }
-  select(a, b, limits, trace, out);
+  out.gave_up = candidates_.size() > most_candidates_;
+  if (!out.gave_up) select(a, b, limits, trace, out);
   return out;
 }
 
@@ -139,7 +144,7 @@ void Merger::pair_up(const Table& a, const Table& b, double slack) {
   Word fixed[kWords + 1];
   Word* mask = kWords > 0 ? fixed : scratch_.data();
   int end = b.size();
-  for (int i = 0; i < a.size(); ++i) {
+  for (int i = 0; i < a.size() && candidates_.size() <= most_candidates_; ++i) {
     while (end > 0 && a.states[i].excess + b.states[end - 1].excess > slack) --end;
     const Word* left = left_.masks.data() + i * words;
     for (int j = 0; j < end; ++j) {
@@ -215,11 +220,15 @@ void Merger::select(const Table& a, const Table& b, const MergeLimits& limits, T
     const double tie = 1e-3 * (candidates_[k].cost - candidates_[0].cost) - 1e-5 * units;
     order_.emplace_back(candidates_[k].excess + 1e-6 * tie, k);
   }
-  std::ranges::sort(order_);
 
   frontier_.reset({penalty_.data(), out.table.rows.size()});
   std::size_t kept = 0;
-  for (std::size_t next = 0; next < order_.size(); ++next) {
+  for (std::size_t next = 0, sorted = 0; next < order_.size(); ++next) {
+    if (next == sorted) {  // in stretches, since a table that is too large shows it early
+      sorted = std::min(order_.size(), 2 * (next + limits.states));
+      std::nth_element(order_.begin() + next, order_.begin() + sorted - 1, order_.end());
+      std::sort(order_.begin() + next, order_.begin() + sorted);
+    }
     const int k = order_[next].second;
     if (frontier_.dominates(mask_of(k), candidates_[k].cost)) continue;
     if (kept == std::size_t(limits.states)) {

@@ -70,6 +70,7 @@ class Merger {
   std::vector<double> price_, penalty_;  // by bit of the layout
   std::vector<Word> needed_, settled_, scratch_, masks_;
   std::vector<Candidate> candidates_;
+  std::size_t most_candidates_ = 0;
   std::vector<int> slots_;
   std::vector<std::pair<double, int>> order_;
   Frontier frontier_;

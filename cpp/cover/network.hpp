@@ -26,6 +26,8 @@ class Network {
 
   // Forgets all solutions that cost more than this.
   void set_cutoff(double cutoff);
+  // Forgets no further ones.
+  void lift_cutoff() { cutoff_ = kInfinity; }
   void set_prices(std::span<const double> prices);
 
   // Eliminates the rows that need no table of more than `states` states.

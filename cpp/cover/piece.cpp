@@ -60,17 +60,28 @@ static void describe(const char* what, const Network& network, double bound, dou
         network.bound(), bound, cost);
 }
 
-void Piece::dive(Network network, double ceiling, int states, Stop& stop) {
+// Guesses its way to a solution. One that is no better than the best may still be better in parts,
+// so there is no cutoff.
+void Piece::dive(int states, Stop& stop) {
+  Network network = *network_;
   const std::size_t nodes = network.trace().size();
-  while (!network.solved() && !network.empty() && !stop.requested()) {
-    const double cold = unit_ * TUNE("DCOLD", 0.04);
+  network.lift_cutoff();
+  // Each dive has another temperature, so that it ends elsewhere.
+  const double cold = unit_ * TUNE("DCOLD", 0.04) * (0.75 + 0.5 * std::fmod(0.5 + 0.618 * dives_++, 1));
+  std::vector<int> columns = network.columns();
+  while (!network.solved() && !stop.requested()) {
     network.set_prices(ascend(network, cold * TUNE("DHOT", 1.5), cold, TUNE("DSWEEPS", 10), stop));
-    if (!network.empty()) network.narrow(cold);
+    network.narrow(cold);
     network.eliminate(states, stop);
+    if (network.empty()) break;
+    columns = network.columns();
   }
-  harvest(network, ceiling);
   network.trace().truncate(nodes);
-  describe("dive", network, bound_, cost_, stop);
+  // A dive that is stuck or stopped is completed greedily.
+  patch(cover_, columns);
+  if (complete(cover_, columns)) trim(cover_, columns), accept({columns});
+  tried_.insert(tried_.end(), columns.begin(), columns.end());
+  describe("dive", network, bound_, cover_.cost_of(columns), stop);
 }
 
 // Elimination allows better prices, which rule out states, which allows more elimination.
@@ -131,14 +142,16 @@ void Piece::advance(int level, double useless, Stop& stop) {
   }
   // Probes can afford larger tables than the network, so it stays a level behind them.
   const auto probing = [&] { return bound_ + stride() < ceiling_ && (near() || level <= 0); };
-  const int before = level_;
   while (tighten() && level_ < level - probing()) {
     refine(*network_, states(++level_), TUNE("HOT", 0.05), stop);
     describe("refine", *network_, bound_, cost_, stop);
   }
   if (tighten() && probing()) probe(states(level), stop);
-  const bool changed = fresh || level_ > before;
-  if (tighten() && changed && ceiling_ - bound_ > TUNE("DIVEGAP", 2) * stride()) dive(*network_, ceiling_, states(level_) * TUNE("BEAM", 1), stop);
+  tried_.clear();
+  for (int dives = 1 << std::clamp(level - int(TUNE("DLAG", 1)), 0, 3); dives > 0 && tighten(); --dives) {
+    if (ceiling_ - bound_ <= TUNE("DIVEGAP", 1) * stride()) break;
+    dive(states(std::min(level_, int(TUNE("DLEVEL", 1)))), stop);
+  }
   if (solved()) network_.reset();
 }
 

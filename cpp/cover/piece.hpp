@@ -40,6 +40,8 @@ class Piece {
 
   const Cover& cover() const { return cover_; }
   const std::vector<int>& columns() const { return columns_; }
+  // The columns of the last level's dives, good or bad, with repeats.
+  const std::vector<int>& tried() const { return tried_; }
   double cost() const { return cost_; }  // infinite until there is a solution
   double bound() const { return bound_; }
   bool near() const;
@@ -51,14 +53,15 @@ class Piece {
   double typical_cost() const;
   double stride() const;
   void refine(Network& network, int states, double hot, Stop& stop) const;
-  void dive(Network network, double ceiling, int states, Stop& stop);
+  void dive(int states, Stop& stop);
   void probe(int states, Stop& stop);
 
   Cover cover_;
   CostScale scale_;
   std::optional<Network> network_;
   double ceiling_ = kInfinity;  // the network holds only solutions that cost less
-  std::vector<int> columns_;
+  std::vector<int> columns_, tried_;
+  int dives_ = 0;
   double cost_ = kInfinity, bound_ = -kInfinity;
   double unit_ = 1;  // a typical cost
   int level_ = 0;   // up to which the network is eliminated

@@ -137,4 +137,12 @@ std::vector<int> CoverSolver::columns() const {
   return chosen;
 }
 
+std::vector<int> CoverSolver::tried() const {
+  std::vector<int> tried = columns();
+  for (const Part& part : parts_) {
+    for (int column : part.piece.tried()) tried.push_back(part.columns[column]);
+  }
+  return tried;
+}
+
 }  // namespace pmukit

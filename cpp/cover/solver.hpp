@@ -30,6 +30,8 @@ class CoverSolver {
   double cost() const;  // infinite until every piece has a solution
   double bound() const;
   std::vector<int> columns() const;
+  // Those, and the columns of other solutions that the last level met.
+  std::vector<int> tried() const;
 
  private:
   struct Part {

@@ -1,5 +1,6 @@
 #include "placement/cycles.hpp"
 
+#include "cover/tune.hpp"
 #include "grid/marks.hpp"
 
 namespace pmukit {
@@ -15,7 +16,7 @@ class CycleWalk {
         holders_(equations.graph().buses()) {}
 
   void from(int first) {
-    constexpr int kMostSteps = 300;
+    const int kMostSteps = TUNE("CSTEPS", 300);
     steps_ = kMostSteps;
     extend(first);
   }
@@ -55,8 +56,11 @@ class CycleWalk {
 }  // namespace
 
 void for_short_cycles(const Equations& equations, int longest, const VisitCycle& visit) {
-  CycleWalk walk(equations, longest, visit);
-  for (int equation = 0; equation < equations.size(); ++equation) walk.from(equation);
+  // The short ones first, since they matter most where the walk is cut off.
+  for (int length = TUNE("CFROM", 2); length <= longest; ++length) {
+    CycleWalk walk(equations, length, visit);
+    for (int equation = 0; equation < equations.size(); ++equation) walk.from(equation);
+  }
 }
 
 void for_cycles_among(const Equations& equations, std::span<const int> stuck,

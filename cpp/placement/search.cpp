@@ -28,6 +28,9 @@ void Search::run(Stop& stop, const CoverSolver::Oracle& oracle) {
     // A cover that was solved lacks only rows, not effort.
     const bool solved = solver.solved() || scale_.closed(bound_, solver.cost());
     if (!solved && !best_) finish(latest_);
+    if (!solved && best_ && !oracle && TUNE("COMBINE", 1)) {
+      if (auto better = windows_.combine(*best_, solver.tried(), stop)) keep(std::move(*better));
+    }
     // Loading undoes the solver's work. Further cycles seldom raise the bound, so they wait until
     // the lack of them is what keeps the gap open.
     const bool needed = solved || !formulation_.has_yields() || (solver.near() && improves(solver.cost()));

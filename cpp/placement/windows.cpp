@@ -25,6 +25,10 @@ std::optional<Chosen> Windows::solve(const Chosen& chosen, const Window& window,
   for (int column = 0; column < cover_.columns(); ++column) {
     if (is_open(column)) open.push_back(column);
   }
+  return solve(std::move(kept), std::move(open), useless, levels, stop);
+}
+
+std::optional<Chosen> Windows::solve(Chosen kept, std::vector<int> open, double useless, int levels, Stop& stop) {
   const SubCover part = residual(cover_, kept, std::move(open));
   useless -= cover_.cost_of(kept);
   CoverSolver solver(scale_);
@@ -64,28 +68,47 @@ std::optional<Chosen> Windows::mend(Chosen chosen, double useless, Stop& stop) {
 
 std::optional<Chosen> Windows::improve(const Chosen& best, Stop& stop) {
   constexpr int kMostTries = 3;
-  if (current_.empty() || cover_.cost_of(best) < cover_.cost_of(current_)) current_ = best;
-  const Chosen& chosen = current_;
   const Window window = next_window();
-  const double before = cover_.cost_of(chosen);
-  // Equally good placements are taken too: they drift to where a later window can gain.
-  const double cost = before + (scale_.whole && drifting_ ? scale_.step : 0);
+  const double cost = cover_.cost_of(best);
   for (int tries = 0; tries < kMostTries; ++tries) {
-    auto better = solve(chosen, window, cost, TUNE("WLEVELS", 2), stop);
+    auto better = solve(best, window, cost, TUNE("WLEVELS", 2), stop);
     if (!better) break;
     if (!holds(*better, stop)) better = mend(*better, cost, stop);
-    if (better && cover_.cost_of(*better) < before) gained_ = true, ({LOG(1, "  %.4f window %zu cost %g\n", stop.elapsed(), size_, cover_.cost_of(*better));});
-    if (better) return current_ = std::move(*better);
+    gained_ |= better.has_value();
+    if (better) LOG(1, "  %.4f window %zu cost %g\n", stop.elapsed(), size_, cover_.cost_of(*better));
+    if (better) return better;
   }
   return {};
+}
+
+std::optional<Chosen> Windows::combine(const Chosen& best, const Chosen& others, Stop& stop) {
+  constexpr int kMostTries = 8;
+  const int kRemembered = TUNE("POOL", 3);
+  last_used_.resize(cover_.columns(), -kRemembered);
+  ++combinations_;
+  for (int column : best) last_used_[column] = combinations_;
+  for (int column : others) last_used_[column] = combinations_;
+  std::vector<int> open;
+  for (int column = 0; column < cover_.columns(); ++column) {
+    const bool device = formulation_.columns()[column].kind == Columns::Kind::device;
+    if (!device || last_used_[column] > combinations_ - kRemembered) open.push_back(column);
+  }
+  std::optional<Chosen> found;
+  for (int tries = 0; tries < kMostTries; ++tries) {
+    const double cost = cover_.cost_of(found ? *found : best);
+    auto better = solve({}, open, cost, TUNE("CLEVELS", 3), stop);
+    LOG(1, "  %.4f combine %zu cost %g\n", stop.elapsed(), open.size(), better ? cover_.cost_of(*better) : kInfinity);
+    if (!better) break;
+    if (holds(*better, stop)) return better;
+    if (auto mended = mend(*better, cost, stop)) found = std::move(mended);
+  }
+  return found;
 }
 
 Windows::Window Windows::next_window() {
   const std::size_t n = graph_.buses();
   if (unvisited_.empty()) {
-    drifting_ = TUNE("DRIFTS", 1) > 0;
-    idle_ = std::exchange(gained_, false) ? 0 : idle_ + 1;
-    if (idle_ >= TUNE("IDLE", 1)) size_ += size_ / 2, idle_ = 0;
+    if (!std::exchange(gained_, false)) size_ += size_ / 2;
     if (size_ > n / TUNE("WMAX", 1.5)) size_ = std::max<std::size_t>(n / 8, 1);
     LOG(2, "  sweep %zu\n", size_);
     unvisited_.resize(n);

@@ -25,11 +25,16 @@ class Windows {
   // without a gain the windows grow.
   std::optional<Chosen> improve(const Chosen& chosen, Stop& stop);
 
+  // A better placement from the best one's devices and those of the `others`. Different solutions
+  // are good in different parts of the grid, and so few columns are easy to solve.
+  std::optional<Chosen> combine(const Chosen& best, const Chosen& others, Stop& stop);
+
  private:
   using Window = std::vector<std::uint8_t>;  // a flag per bus
 
   std::optional<Chosen> solve(const Chosen& chosen, const Window& window, double useless,
                               int levels, Stop& stop);
+  std::optional<Chosen> solve(Chosen kept, std::vector<int> open, double useless, int levels, Stop& stop);
   void open_around_broken(const Chosen& chosen, int radius, Window& window) const;
   std::vector<int> ball(std::vector<int> seeds, int radius, std::size_t most) const;
   Window next_window();
@@ -41,9 +46,8 @@ class Windows {
   std::mt19937_64 random_;
   std::vector<int> unvisited_;  // in this sweep
   std::size_t size_;
-  Chosen current_;
-  bool drifting_ = false;
-  int idle_ = 0;
+  std::vector<int> last_used_;  // by column: the last combination that was offered it
+  int combinations_ = 0;
   bool gained_ = true;  // in this sweep
 };
 
