@@ -126,7 +126,6 @@ std::vector<int> Network::columns() const {
 void Network::keep_states(int id, int count) {
   Table& table = tables_[id];
   if (count >= table.size()) return;
-  dropped_ = std::min(dropped_, bound_ + table.states[count].excess);
   table.states.resize(count);
   table.masks.resize(std::size_t(count) * table.words());
   if (!std::exchange(is_untidy_[id], 1)) untidy_.push_back(id);
@@ -227,6 +226,52 @@ void Network::eliminate(int states, Stop& stop) {
         if (other == row || holders_[other] == holders_[row]) refused_[other] = key;
       }
     }
+    tidy();
+  }
+}
+
+std::int64_t Network::states() const {
+  std::int64_t count = 0;
+  for (const Table& table : tables_) count += table.size();
+  return count;
+}
+
+// The other tables count at their least reduced cost. A row that they serve too can be left unmet at
+// its price: every unit missing here comes from them or is paid for, and both cost at least that.
+void Network::isolate(std::span<const int> region) {
+  std::vector<std::uint8_t> inside(tables_.size());
+  for (int id : region) inside[id] = 1;
+  for (int id = 0; id < std::ssize(tables_); ++id) {
+    if (inside[id] || tables_[id].size() == 0) continue;
+    const Table& table = tables_[id];
+    constant_ += table.states[0].cost;
+    for_bits(table.mask(0), table.words(), [&](int bit) { constant_ -= rows_[table.rows[bit]].price; });
+    for (int row : table.rows) rows_[row].penalty = rows_[row].price;
+    detach(id);
+  }
+  for (int row = 0; row < std::ssize(rows_); ++row) review(row);
+  for (int id : region) {
+    if (!std::exchange(is_untidy_[id], 1)) untidy_.push_back(id);
+  }
+  refused_states_ = 0;
+  tidy();
+}
+
+void Network::shave(Stop& stop) {
+  for (int id = 0; id < std::ssize(tables_) && !empty_ && cutoff_ < kInfinity; ++id) {
+    Table& table = tables_[id];
+    if (table.size() == 0) continue;
+    if (stop.requested()) return;
+    const auto& excesses = workshop_->lookahead.excesses(id, tables_, rows_, holders_);
+    stop.count(std::exchange(workshop_->lookahead.effort, 0));
+    int kept = 0;
+    for (int state = 0; state < table.size(); ++state) {
+      if (bound_ + excesses[state] > cutoff_) continue;
+      for (int word = 0; word < table.words(); ++word) table.masks[std::size_t(kept) * table.words() + word] = table.mask(state)[word];
+      table.states[kept++] = table.states[state];
+    }
+    empty_ = kept == 0;
+    if (!empty_) keep_states(id, kept);
     tidy();
   }
 }

@@ -6,6 +6,7 @@
 #include <memory>
 #include <vector>
 
+#include "cover/lookahead.hpp"
 #include "cover/merge.hpp"
 #include "grid/marks.hpp"
 #include "runtime/stop.hpp"
@@ -17,6 +18,7 @@ struct Workshop {
   explicit Workshop(const Cover& cover) : trace(cover.columns()), rows(cover.rows.size()) {}
   Trace trace;
   Merger merger;
+  Lookahead lookahead;
   Marks rows;
 };
 
@@ -33,15 +35,23 @@ class Network {
   // Eliminates the rows that need no table of more than `states` states.
   void eliminate(int states, Stop& stop);
 
+  // Keeps only these tables, at the same bound. Whatever then raises the bound adds up over
+  // disjoint regions.
+  void isolate(std::span<const int> region);
+
+  // Drops the states that their neighbours cannot answer within the cutoff.
+  void shave(Stop& stop);
+
   // Drops some of the states that are least likely at this temperature. It is a guess.
   void narrow(double temperature);
   int live() const { return live_; }
+  std::int64_t states() const;
 
   bool solved() const { return !empty_ && live_ == 0; }
   // No solution within the cutoff is left.
   bool empty() const { return empty_; }
-  // No solution within the cutoff costs less, of those that the network holds or `narrow` dropped.
-  double bound() const { return std::min(empty_ ? kInfinity : bound_, dropped_); }
+  // No solution that the network holds costs less.
+  double bound() const { return empty_ ? kInfinity : bound_; }
   // The columns of each table's most promising state. If solved, they need only `patch`.
   std::vector<int> columns() const;
 
@@ -67,7 +77,7 @@ class Network {
   std::vector<std::uint8_t> is_untidy_;
   std::vector<float> refused_;  // by row: its score when its tables were last too large to merge
   int refused_states_ = 0;
-  double constant_ = 0, bound_ = 0, cutoff_ = kInfinity, dropped_ = kInfinity;
+  double constant_ = 0, bound_ = 0, cutoff_ = kInfinity;
   int live_ = 0;
   bool empty_ = false;
 };

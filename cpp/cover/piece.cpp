@@ -3,11 +3,14 @@
 #include <cmath>
 
 #include "cover/prices.hpp"
+#include "cover/regions.hpp"
 #include "cover/repair.hpp"
 #include "cover/tune.hpp"
 
 namespace pmukit {
 namespace {
+
+int states_at(int level) { return 1 << std::clamp(2 * level + 5, 1, 19); }
 
 double noise(double cost) { return std::isfinite(cost) ? 1e-6 + 1e-11 * std::abs(cost) : 0; }
 
@@ -87,21 +90,30 @@ void Piece::dive(int states, Stop& stop) {
 // Elimination allows better prices, which rule out states, which allows more elimination.
 void Piece::refine(Network& network, int states, double hot, Stop& stop) const {
   const double kWorthAnotherRound = TUNE("AGAIN", 0.9);
-  for (double before = kInfinity; network.live() < kWorthAnotherRound * before; hot = TUNE("PHOT", 0.01)) {
-    before = network.live();
+  const auto over = [&] { return network.empty() || network.solved() || stop.requested(); };
+  const auto shave = [&] {
+    for (double before = kInfinity; TUNE("SHAVE", 1) && !over() && network.states() < kWorthAnotherRound * before;) {
+      before = network.states();
+      network.shave(stop);
+      if (network.rows().size() > TUNE("LOGROWS", 400)) LOG(3, "shave %g -> %ld\n", before, network.states());
+    }
+  };
+  for (bool again = true; again; hot = TUNE("PHOT", 0.01)) {
+    const int tables = network.live();
+    shave();
     network.eliminate(states, stop);
-    if (network.empty() || network.solved() || stop.requested()) return;
+    if (over()) return;
+    const double size = network.states();
     network.set_prices(ascend(network, unit_ * hot, unit_ * TUNE("COLD", 0.001), TUNE("SWEEPS", 10), stop));
-    if (network.empty() || network.solved()) return;
+    shave();
+    again = !over() && (network.live() < kWorthAnotherRound * tables || network.states() < kWorthAnotherRound * size);
   }
 }
 
 // How far above the bound a probe looks.
 double Piece::stride() const { return scale_.step * std::ceil(unit_ / scale_.step / 2); }
 
-bool Piece::near() const {
-  return solved() || std::min(ceiling_, cost_) - bound_ <= TUNE("NEAR", 4) * std::max(unit_, stride());
-}
+bool Piece::near() const { return solved() || std::min(ceiling_, cost_) - bound_ <= TUNE("NEAR", 4) * unit_; }
 
 // Looks only for solutions that come within a stride of the bound. Under so tight a cutoff few
 // states are left, and elimination finds the best of those solutions or shows that there is none.
@@ -111,15 +123,44 @@ void Piece::probe(int states, Stop& stop) {
     Network tight = *network_;
     tight.set_cutoff(scale_.below(ceiling));
     refine(tight, states, TUNE("PHOT", 0.01), stop);
-    harvest(tight, ceiling);
     describe("probe", tight, bound_, cost_, stop);
+    harvest(tight, ceiling);
     network_->trace().truncate(nodes);
     if (solved() || !tight.empty()) return;
   }
 }
 
+// A gap that is too wide for probes is the sum of small ones all over the network. Each region is
+// probed on its own, and what they add to the bound is summed.
+void Piece::probe_regions(int level, Stop& stop) {
+  const std::size_t nodes = network_->trace().size();
+  const double base = network_->bound(), reach = unit_ * (TUNE("R0", 0.4) + TUNE("R1", 0.6) * std::max(level, 0));
+  double total = base;
+  for (const auto& region : regions(*network_, std::min(reach / (ceiling_ - base), 0.5), unit_ * TUNE("RTEMP", 0.05))) {
+    if (stop.requested()) break;
+    Network part = *network_;
+    part.isolate(region);
+    refine(part, states_at(level - 1), TUNE("HOT", 0.05), stop);
+    // A network that runs empty has nothing under its cutoff, and that is all that it shows.
+    const double most = scale_.below(ceiling_);
+    double bound = std::min(part.bound(), most);
+    for (bool open = !part.solved(); open && bound < most && !stop.requested();) {
+      Network tight = part;
+      const double cutoff = std::min(bound + unit_ * TUNE("RSTRIDE", 0.25), most);
+      tight.set_cutoff(cutoff);
+      refine(tight, states_at(level), TUNE("PHOT", 0.01), stop);
+      bound = std::max(bound, std::min(tight.bound(), cutoff));
+      open = tight.empty();
+    }
+    if (network_->rows().size() > TUNE("LOGROWS", 400) && region.size() > 10) LOG(2, "(%zu %.2f) ", region.size(), bound - base);
+    total += std::max(bound - base, 0.0);
+    network_->trace().truncate(nodes);
+  }
+  accept({{}, std::min(total, ceiling_)});
+  if (network_->rows().size() > TUNE("LOGROWS", 400)) LOG(2, "\n %.3f regions: %.3f -> %.3f\n", stop.elapsed(), base, total);
+}
+
 void Piece::advance(int level, double useless, Stop& stop) {
-  const auto states = [](int level) { return 1 << std::min(2 * level + 5, 19); };
   // Returns whether there is still something to find.
   const auto tighten = [&] {
     ceiling_ = std::min(useless, cost_);
@@ -131,7 +172,7 @@ void Piece::advance(int level, double useless, Stop& stop) {
   if (fresh) {
     network_.emplace(cover_);
     network_->set_cutoff(scale_.below(std::min(useless, cost_)));
-    network_->eliminate(states(level_ = std::min(level, 0)), stop);
+    network_->eliminate(states_at(level_ = std::min(level, 0)), stop);
     describe("elim", *network_, bound_, cost_, stop);
     if (tighten()) {
       hard_ = true;
@@ -141,16 +182,18 @@ void Piece::advance(int level, double useless, Stop& stop) {
     }
   }
   // Probes can afford larger tables than the network, so it stays a level behind them.
-  const auto probing = [&] { return bound_ + stride() < ceiling_ && (near() || level <= 0); };
-  while (tighten() && level_ < level - probing()) {
-    refine(*network_, states(++level_), TUNE("HOT", 0.05), stop);
+  const auto probing = [&] { return bound_ + stride() < ceiling_; };
+  const auto slack = [&](double cost) { return (cost - network_->bound()) / unit_; };
+  while (tighten() && level_ < level - (probing() && level > 1)) {
+    refine(*network_, states_at(++level_), TUNE("HOT", 0.05), stop);
     describe("refine", *network_, bound_, cost_, stop);
   }
-  if (tighten() && probing()) probe(states(level), stop);
+  if (tighten() && (level <= 0 || slack(ceiling_) < TUNE("PNEAR", 6)) && slack(bound_) < TUNE("PFAR", 2.5)) probe(states_at(level), stop);
+  if (tighten() && level != 0 && ceiling_ < kInfinity && slack(ceiling_) > TUNE("RNEAR", 4.5)) probe_regions(level, stop);
   tried_.clear();
   for (int dives = 1 << std::clamp(level - int(TUNE("DLAG", 1)), 0, 3); dives > 0 && tighten(); --dives) {
     if (ceiling_ - bound_ <= TUNE("DIVEGAP", 1) * stride()) break;
-    dive(states(std::min(level_, int(TUNE("DLEVEL", 1)))), stop);
+    dive(states_at(std::min(level_, int(TUNE("DLEVEL", 1)))), stop);
   }
   if (solved()) network_.reset();
 }

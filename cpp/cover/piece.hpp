@@ -54,6 +54,7 @@ class Piece {
   double stride() const;
   void refine(Network& network, int states, double hot, Stop& stop) const;
   void dive(int states, Stop& stop);
+  void probe_regions(int level, Stop& stop);
   void probe(int states, Stop& stop);
 
   Cover cover_;
