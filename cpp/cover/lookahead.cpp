@@ -1,8 +1,8 @@
 // A solution exceeds the bound by the excesses of its states, plus the price of each surplus unit,
-// plus (penalty - price) for each missing one. Fix one table's state. If it meets a row, every other
-// table's unit there is surplus. If it does not and one other table serves the row, that one decides
-// whether the unit is missing. Each of these terms depends on one neighbour alone, and the rest are
-// not negative, so the sum of each neighbour's cheapest reply is a lower bound.
+// plus (penalty - price) for each missing one. Fix one table's state. If it meets a row, every
+// other table's unit there is surplus. If it does not and one other table serves the row, that one
+// decides whether the unit is missing. Each of these terms depends on one neighbour alone, and the
+// rest are not negative, so the sum of each neighbour's cheapest reply is a lower bound.
 #include "cover/lookahead.hpp"
 
 #include <algorithm>
@@ -20,11 +20,13 @@ const std::vector<double>& Lookahead::excesses(int id, const std::vector<Table>&
     if (row.demand != 1 || row.price + neither == 0) return;
     for (int other : holders[shared]) {
       const auto& theirs = tables[other].rows;
-      const int other_bit = static_cast<int>(std::ranges::lower_bound(theirs, shared) - theirs.begin());
+      const int other_bit =
+          static_cast<int>(std::ranges::lower_bound(theirs, shared) - theirs.begin());
       if (other != id) links_.push_back({other, bit, other_bit, row.price, neither});
     }
   });
-  std::ranges::stable_sort(links_, {}, [](const Link& link) { return std::pair{link.neighbour, -link.both}; });
+  std::ranges::stable_sort(links_, {},
+                           [](const Link& link) { return std::pair{link.neighbour, -link.both}; });
 
   excesses_.clear();
   for (const Table::State& state : own.states) excesses_.push_back(state.excess);
@@ -37,9 +39,10 @@ const std::vector<double>& Lookahead::excesses(int id, const std::vector<Table>&
 }
 
 void Lookahead::add_replies(const Table& own, const Table& other, std::span<const Link> links) {
-  const auto pattern = [&](const Word* mask, int Link::*bit) {
+  const auto pattern = [&](const Word* mask, int Link::* bit) {
     unsigned bits = 0;
-    for (std::size_t k = 0; k < links.size(); ++k) bits |= unsigned{has_bit(mask, links[k].*bit)} << k;
+    for (std::size_t k = 0; k < links.size(); ++k)
+      bits |= unsigned{has_bit(mask, links[k].*bit)} << k;
     return bits;
   };
   const std::size_t patterns = std::size_t{1} << links.size();

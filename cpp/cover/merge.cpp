@@ -6,8 +6,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cover/tune.hpp"
-
 namespace pmukit {
 namespace {
 
@@ -42,7 +40,7 @@ Merged Merger::merge(const Table& a, const Table& b, const std::vector<Row>& row
   spread(a, rows, left_);
   spread(b, rows, right_);
   // Dominance seldom shrinks a table by more than this.
-  most_candidates_ = std::size_t(TUNE("CAND", 8)) * limits.states;
+  most_candidates_ = std::size_t{8} * limits.states;
   candidates_.clear();
   masks_.clear();
   slots_.assign(std::bit_ceil(std::size_t(std::min<std::int64_t>(2 * pairs + 2, 1024))), -1);

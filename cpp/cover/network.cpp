@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "cover/repair.hpp"
-#include "cover/tune.hpp"
 
 namespace pmukit {
 namespace {
@@ -133,7 +132,7 @@ void Network::keep_states(int id, int count) {
 
 void Network::narrow(double temperature) {
   // First go the states that are unlikely beyond doubt, but only a share of them at a time.
-  const double kKept = TUNE("GKEEP", 0.7), kDoubtful = TUNE("FLOOR", 8);
+  constexpr double kKept = 0.7, kDoubtful = 8;
   std::vector<double> excesses;
   for (const Table& table : tables_) {
     for (int state = 1; state < table.size(); ++state)
@@ -151,6 +150,8 @@ void Network::narrow(double temperature) {
   }
   // Then a few tables are cut hard: those that lose least by it, and no two that share a row, so
   // that their neighbours can adapt.
+  constexpr int kOneIn = 30;
+  constexpr double kLeft = 0.3;
   std::vector<std::pair<double, int>> doubts;
   for (int id = 0; id < std::ssize(tables_); ++id) {
     const Table& table = tables_[id];
@@ -162,26 +163,25 @@ void Network::narrow(double temperature) {
   std::ranges::sort(doubts);
   Marks& touched = workshop_->rows;
   touched.clear();
-  for (int count = 1 + live_ / TUNE("DIVE", 30); const auto& [doubt, id] : doubts) {
+  for (int count = 1 + live_ / kOneIn; const auto& [doubt, id] : doubts) {
     const Table& table = tables_[id];
     if (std::ranges::any_of(table.rows, [&](int row) { return touched.has(row); })) continue;
     for (int row : table.rows) touched.add(row);
-    keep_states(id, std::max<int>(table.size() * TUNE("KEEP", 0.3), 1));
+    keep_states(id, std::max<int>(table.size() * kLeft, 1));
     if (--count == 0) break;
   }
   tidy();
 }
 
-// Smaller is better.
+// What eliminating the row would cost: the open bits of the product, and the log of its pairs.
 double Network::score(int id) {
   Marks& seen = workshop_->rows;
   seen.clear();
   double log_pairs = 0;
-  int bits = 0, largest = 0;
+  int bits = 0;
   for (int holder : holders_[id]) {
     const Table& table = tables_[holder];
     log_pairs += std::log2(table.size());
-    largest = std::max(largest, static_cast<int>(table.rows.size()));
     for (int row : table.rows) {
       if (seen.add(row)) rows_[row].absorbed = 0;
       bits += rows_[row].absorbed == 0;
@@ -191,11 +191,13 @@ double Network::score(int id) {
   for (int holder : holders_[id]) {
     for (int row : tables_[holder].rows) rows_[row].absorbed = 0;
   }
-  return TUNE("SB", 1) * bits - TUNE("SL", 0) * largest + TUNE("SP", 1) * log_pairs;
+  return bits + log_pairs;
 }
 
 void Network::eliminate(int states, Stop& stop) {
-  const MergeLimits limits{kInfinity, std::int64_t(TUNE("PAIRS", 32)) * states, states};
+  constexpr std::int64_t kPairsPerState = 32;
+  constexpr float kWorthRetrying = 0.5;  // by this much a refused row's score must fall
+  const MergeLimits limits{kInfinity, kPairsPerState * states, states};
   if (std::exchange(refused_states_, states) != states) refused_.assign(rows_.size(), 1e9);
   using Entry = std::pair<float, int>;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
@@ -208,7 +210,7 @@ void Network::eliminate(int states, Stop& stop) {
     for (int row : changed_) {
       if (holders_[row].empty()) continue;
       const float fresh = static_cast<float>(score(row));
-      if (fresh != current[row] && fresh < refused_[row] - TUNE("RETRY", 0.5))
+      if (fresh != current[row] && fresh < refused_[row] - kWorthRetrying)
         queue.emplace(current[row] = fresh, row);
     }
     changed_.clear();
@@ -217,7 +219,7 @@ void Network::eliminate(int states, Stop& stop) {
     const auto [key, row] = queue.top();
     queue.pop();
     if (key != current[row] || holders_[row].empty()) continue;
-    if (key >= refused_[row] - TUNE("RETRY", 0.5)) continue;
+    if (key >= refused_[row] - kWorthRetrying) continue;
     if (fuse(holders_[row], limits)) {
       current[row] = -1;
     } else {
@@ -236,8 +238,9 @@ std::int64_t Network::states() const {
   return count;
 }
 
-// The other tables count at their least reduced cost. A row that they serve too can be left unmet at
-// its price: every unit missing here comes from them or is paid for, and both cost at least that.
+// The other tables count at their least reduced cost. A row that they serve too can be left unmet
+// at its price: every unit missing here comes from them or is paid for, and both cost at least
+// that.
 void Network::isolate(std::span<const int> region) {
   std::vector<std::uint8_t> inside(tables_.size());
   for (int id : region) inside[id] = 1;
@@ -245,7 +248,8 @@ void Network::isolate(std::span<const int> region) {
     if (inside[id] || tables_[id].size() == 0) continue;
     const Table& table = tables_[id];
     constant_ += table.states[0].cost;
-    for_bits(table.mask(0), table.words(), [&](int bit) { constant_ -= rows_[table.rows[bit]].price; });
+    for_bits(table.mask(0), table.words(),
+             [&](int bit) { constant_ -= rows_[table.rows[bit]].price; });
     for (int row : table.rows) rows_[row].penalty = rows_[row].price;
     detach(id);
   }
@@ -267,7 +271,8 @@ void Network::shave(Stop& stop) {
     int kept = 0;
     for (int state = 0; state < table.size(); ++state) {
       if (bound_ + excesses[state] > cutoff_) continue;
-      for (int word = 0; word < table.words(); ++word) table.masks[std::size_t(kept) * table.words() + word] = table.mask(state)[word];
+      for (int word = 0; word < table.words(); ++word)
+        table.masks[std::size_t(kept) * table.words() + word] = table.mask(state)[word];
       table.states[kept++] = table.states[state];
     }
     empty_ = kept == 0;

@@ -1,25 +1,13 @@
-// One connected cover, solved in steps of growing effort that each leave a solution and a bound.
+// One connected cover, solved in levels of growing effort that each leave a solution and a bound.
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <utility>
 
 #include "cover/network.hpp"
+#include "cover/scale.hpp"
 
 namespace pmukit {
-
-// Costs differ by whole steps. For costs without a common unit, the step is the tolerance.
-struct CostScale {
-  double step = 1;
-  bool whole = true;
-
-  // The least cost that a bound, computed with rounding errors, allows.
-  double round_up(double bound) const;
-  // Solutions that improve on `cost` cost no more than this, even with rounding errors.
-  double below(double cost) const;
-  bool closed(double bound, double cost) const { return bound > below(cost); }
-};
 
 struct CoverAnswer {
   std::optional<std::vector<int>> columns;
@@ -44,28 +32,31 @@ class Piece {
   const std::vector<int>& tried() const { return tried_; }
   double cost() const { return cost_; }  // infinite until there is a solution
   double bound() const { return bound_; }
-  bool near() const;
+  // Whether it took more than elimination.
   bool hard() const { return hard_; }
+  // Whether the gap is small enough for probes to close.
+  bool near() const;
   bool solved() const { return bound_ == kInfinity || scale_.closed(bound_, cost_); }
 
  private:
+  void start(int level, double useless, Stop& stop);
+  bool tighten(double useless, Stop& stop);
   void harvest(const Network& network, double ceiling);
-  double typical_cost() const;
   double stride() const;
-  void refine(Network& network, int states, double hot, Stop& stop) const;
-  void dive(int states, Stop& stop);
+  void refine(Network& network, int level, double hot, Stop& stop) const;
+  void probe(int level, Stop& stop);
   void probe_regions(int level, Stop& stop);
-  void probe(int states, Stop& stop);
+  void dive(Stop& stop);
 
   Cover cover_;
   CostScale scale_;
   std::optional<Network> network_;
   double ceiling_ = kInfinity;  // the network holds only solutions that cost less
   std::vector<int> columns_, tried_;
-  int dives_ = 0;
   double cost_ = kInfinity, bound_ = -kInfinity;
   double unit_ = 1;  // a typical cost
-  int level_ = 0;   // up to which the network is eliminated
+  int level_ = 0;    // up to which the network is eliminated
+  int dives_ = 0;
   bool hard_ = false;
 };
 

@@ -5,8 +5,6 @@
 
 #include <cmath>
 
-#include "cover/tune.hpp"
-
 namespace pmukit {
 namespace {
 
@@ -21,7 +19,7 @@ class Ascent {
 
   // Weighs the states that matter at this temperature, and returns how many units they give.
   std::int64_t heat(double temperature) {
-    const double kReach = TUNE("REACH", 12);
+    constexpr double kReach = 12;
     temperature_ = temperature;
     weights_.clear();
     totals_.clear();
@@ -105,8 +103,7 @@ class Ascent {
 
   // A damped Newton step. States left out by `heat` stay negligible only while no price moves far.
   void step(int id) {
-    const double kLongestStep = TUNE("STEP", 1), kFarthest = TUNE("FAR", 4),
-                 kOverRelax = TUNE("OVER", 1.5);
+    constexpr double kLongestStep = 1, kFarthest = 4, kOverRelax = 1.5;
     const Row& row = network_.rows()[id];
     const std::span<const Field> fields(fields_.data() + starts_[id],
                                         fields_.data() + starts_[id + 1]);
@@ -151,20 +148,20 @@ class Ascent {
 
 }  // namespace
 
-std::vector<double> ascend(const Network& network, double hot, double cold, int sweeps,
-                           Stop& stop) {
-  const double kCooling = TUNE("COOL", 0.7);
+std::vector<double> ascend(const Network& network, double hot, double cold, Stop& stop) {
+  constexpr double kCooling = 0.7;
+  constexpr int kSweeps = 10;  // over the rows, at each temperature
   Ascent ascent(network);
   std::vector<double> before;
   for (double temperature = hot; !stop.requested(); temperature *= kCooling) {
-    stop.count(ascent.heat(temperature) * (sweeps + 10) / 3);
-    for (int sweep = 0; sweep < sweeps && (sweep % 8 != 7 || !stop.requested()); ++sweep)
+    stop.count(ascent.heat(temperature) * (kSweeps + 10) / 3);
+    for (int sweep = 0; sweep < kSweeps && (sweep % 8 != 7 || !stop.requested()); ++sweep)
       ascent.sweep();
     if (temperature * kCooling < cold) break;
     // The best prices are nearly linear in the temperature, so follow their drift.
     std::vector<double> reached = ascent.prices;
     for (std::size_t row = 0; row < before.size(); ++row) {
-      const double drift = TUNE("DRIFT", 1) * kCooling * (reached[row] - before[row]);
+      const double drift = kCooling * (reached[row] - before[row]);
       ascent.prices[row] = std::clamp(reached[row] + drift, 0.0, network.rows()[row].penalty);
     }
     before.swap(reached);

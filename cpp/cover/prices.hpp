@@ -7,7 +7,7 @@
 namespace pmukit {
 
 // Ascends from the network's prices while the smoothing falls from `hot` to `cold` (amounts of
-// cost), with `sweeps` passes over the rows at each step.
-std::vector<double> ascend(const Network& network, double hot, double cold, int sweeps, Stop& stop);
+// cost).
+std::vector<double> ascend(const Network& network, double hot, double cold, Stop& stop);
 
 }  // namespace pmukit

@@ -9,7 +9,8 @@ namespace {
 using Amounts = std::map<std::pair<int, int>, double>;
 
 // By row: the tables that may serve it, and how likely they are to.
-std::vector<std::vector<std::pair<int, double>>> servers(const Network& network, double temperature) {
+std::vector<std::vector<std::pair<int, double>>> servers(const Network& network,
+                                                         double temperature) {
   constexpr double kReach = 8, kUnlikely = 0.01;
   std::vector<std::vector<std::pair<int, double>>> found(network.rows().size());
   std::vector<double> weights;
@@ -17,7 +18,8 @@ std::vector<std::vector<std::pair<int, double>>> servers(const Network& network,
     const Table& table = network.tables()[id];
     weights.assign(table.rows.size(), 0);
     double total = 0;
-    for (int state = 0; state < table.size() && table.states[state].excess < kReach * temperature; ++state) {
+    for (int state = 0; state < table.size() && table.states[state].excess < kReach * temperature;
+         ++state) {
       const double weight = std::exp(-table.states[state].excess / temperature);
       for_bits(table.mask(state), table.words(), [&](int bit) { weights[bit] += weight; });
       total += weight;
@@ -63,7 +65,8 @@ std::vector<std::vector<int>> regions(const Network& network, double share, doub
     Amounts amounts;
     for (const auto& [pair, amount] : links) {
       const auto [a, b] = std::minmax(group[pair.first], group[pair.second]);
-      if (a != b && size[a] + size[b] <= most) amounts[{a, b}] += amount / std::sqrt(size[a] * size[b]);
+      if (a != b && size[a] + size[b] <= most)
+        amounts[{a, b}] += amount / std::sqrt(size[a] * size[b]);
     }
     if (amounts.empty()) break;
     std::vector<std::pair<std::pair<int, int>, double>> order(amounts.begin(), amounts.end());

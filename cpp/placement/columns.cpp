@@ -1,7 +1,6 @@
 #include "placement/columns.hpp"
 
 #include "channels/assignments.hpp"
-#include "cover/tune.hpp"
 
 namespace pmukit {
 
@@ -68,7 +67,7 @@ int Columns::channels_of(int type) const {
 
 void Columns::add_slot(int bus, bool existing, bool required) {
   // Listing assignments is the tighter model, since a device then counts once in each row.
-  const std::int64_t kMostAssignments = TUNE("ASSIGN", 256);
+  constexpr std::int64_t kMostAssignments = 256;
   const int degree = graph_.degree(bus), group = groups_++, first = cover_.columns();
   const double per_channel = existing ? 0 : sites_.channel_cost;
   Column device{bus, slots_++, 0, Kind::device};

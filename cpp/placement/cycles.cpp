@@ -1,6 +1,5 @@
 #include "placement/cycles.hpp"
 
-#include "cover/tune.hpp"
 #include "grid/marks.hpp"
 
 namespace pmukit {
@@ -16,7 +15,7 @@ class CycleWalk {
         holders_(equations.graph().buses()) {}
 
   void from(int first) {
-    const int kMostSteps = TUNE("CSTEPS", 300);
+    constexpr int kMostSteps = 300;
     steps_ = kMostSteps;
     extend(first);
   }
@@ -57,7 +56,7 @@ class CycleWalk {
 
 void for_short_cycles(const Equations& equations, int longest, const VisitCycle& visit) {
   // The short ones first, since they matter most where the walk is cut off.
-  for (int length = TUNE("CFROM", 2); length <= longest; ++length) {
+  for (int length = 2; length <= longest; ++length) {
     CycleWalk walk(equations, length, visit);
     for (int equation = 0; equation < equations.size(); ++equation) walk.from(equation);
   }

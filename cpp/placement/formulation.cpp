@@ -1,20 +1,23 @@
 #include "placement/formulation.hpp"
 
-#include "cover/tune.hpp"
 #include "placement/cycles.hpp"
 
 namespace pmukit {
 namespace {
 
+bool allows_yields(const Equations& equations, const Sites& sites) {
+  return equations.size() > 0 && !sites.survive.device && !sites.survive.line;
+}
+
 // An equation yields one bus at most. Saying so outright is exact for the simultaneous rule, and
 // under a channel limit it carries the counting arguments that forts alone miss.
 bool uses_yields(const Equations& equations, const Sites& sites) {
-  if (equations.size() == 0 || sites.survive.device || sites.survive.line) return false;
+  if (!allows_yields(equations, sites)) return false;
   const auto limited = [](const DeviceType& type) {
     return type.channels != DeviceType::kUnlimited;
   };
-  return equations.rule() == Rule::simultaneous || sites.channel_cost > 0 ||
-         sites.partial || std::ranges::any_of(sites.types, limited);
+  return equations.rule() == Rule::simultaneous || sites.channel_cost > 0 || sites.partial ||
+         std::ranges::any_of(sites.types, limited);
 }
 
 Sites validated(Sites sites, const Graph& graph) {
@@ -29,10 +32,25 @@ Formulation::Formulation(std::shared_ptr<const Equations> equations, Sites sites
     : equations_(std::move(equations)),
       sites_(validated(std::move(sites), equations_->graph())),
       yields_(uses_yields(*equations_, sites_)),
-      columns_(*equations_, sites_, yields_, cover_),
       seed_(seed) {
+  build();
+}
+
+bool Formulation::switch_to_yields() {
+  // Where most buses have an equation, the cycles are too many and too long to list.
+  const bool sparse = 3 * equations_->size() <= 2 * equations_->graph().buses();
+  if (yields_ || !allows_yields(*equations_, sites_) || equations_->capped() || !sparse)
+    return false;
+  yields_ = true;
+  cover_ = Cover(), guarded_ = Lists(), known_.clear();
+  build();
+  return true;
+}
+
+void Formulation::build() {
+  columns_.emplace(*equations_, sites_, yields_, cover_);
   const bool alone = cover_.group.empty() || cover_.group.back() + 1 == cover_.columns();
-  const bool may_repeat = sites_.survive.line && columns_.several_per_bus();
+  const bool may_repeat = sites_.survive.line && columns().several_per_bus();
   if (alone && !may_repeat && std::ranges::all_of(cover_.cost, [](double c) { return c >= 0; })) {
     cover_.group.clear();
   }
@@ -60,8 +78,8 @@ void Formulation::add_first_rows() {
   guarded_.starts.resize(cover_.rows.size() + 1);
   for (int bus = 0; bus < std::ssize(sites_.redundancy); ++bus) {
     if (sites_.redundancy[bus] <= 0) continue;
-    for (int column : columns_.serving(bus)) {
-      if (columns_[column].kind != Columns::Kind::yield) cover_.rows.items.push_back(column);
+    for (int column : columns().serving(bus)) {
+      if (columns()[column].kind != Columns::Kind::yield) cover_.rows.items.push_back(column);
     }
     close_row(sites_.redundancy[bus], std::array{bus});
   }
@@ -76,9 +94,9 @@ void Formulation::add_first_rows() {
     };
     const std::array fort{bus};
     if (yields_ || alone({})) {
-      for (int column : columns_.serving(bus)) cover_.rows.items.push_back(column);
+      for (int column : columns().serving(bus)) cover_.rows.items.push_back(column);
       close_row(survive.device ? 2 : 1, fort);
-      if (survive.device && !columns_.several_per_bus()) continue;
+      if (survive.device && !columns().several_per_bus()) continue;
     }
     for (int far : survive.line ? graph.neighbours(bus) : std::span<const int>()) {
       const Outage outage = equations_->outage(bus, far);
@@ -86,7 +104,7 @@ void Formulation::add_first_rows() {
     }
   }
   if (yields_ && equations_->rule() != Rule::simultaneous) {
-    const int kLongestCycle = TUNE("CYCLE", 4);
+    constexpr int kLongestCycle = 4;
     for_short_cycles(*equations_, kLongestCycle, [&](const auto& cycle) { add_cycle(cycle); });
   }
   complete_ = equations_->size() == 0 || (yields_ && equations_->rule() == Rule::simultaneous);
@@ -100,12 +118,12 @@ void Formulation::add_fort_row(std::span<const int> fort, const Outage& outage, 
   weak_.clear();
   for (int bus : fort) {
     const int across = bus == outage.from ? outage.to : bus == outage.to ? outage.from : -1;
-    for (int id : columns_.serving(bus)) {
-      const Columns::Column& column = columns_[id];
+    for (int id : columns().serving(bus)) {
+      const Columns::Column& column = columns()[id];
       if (column.kind == Columns::Kind::yield || column.slot == lost_slot) continue;
       if (column.bus != across || (parallel && column.every_circuit)) {
         strong_.push_back(id);
-      } else if (parallel && columns_.several_per_bus()) {
+      } else if (parallel && columns().several_per_bus()) {
         weak_.push_back(id);  // two such channels take two circuits, so one of them lasts
       }
     }
@@ -136,9 +154,9 @@ void Formulation::add_cycle(std::vector<int> cycle) {
   strong_.clear();
   for (std::size_t k = 0; k < cycle.size(); ++k) {
     const int next = cycle[(k + 1) % cycle.size()];
-    int column = columns_.first_yield(cycle[k]);
-    for (; columns_[column].kind == Columns::Kind::yield; ++column) {
-      const auto waiting = equations_->of(columns_.yielded(column));
+    int column = columns().first_yield(cycle[k]);
+    for (; columns()[column].kind == Columns::Kind::yield; ++column) {
+      const auto waiting = equations_->of(columns().yielded(column));
       if (!std::ranges::binary_search(waiting, next)) strong_.push_back(column);
     }
     strong_.push_back(column);
@@ -153,8 +171,8 @@ bool Formulation::add_cycles(std::span<const int> chosen, std::span<const int> s
   if (!yields_ || equations_->rule() == Rule::simultaneous) return false;
   std::vector<int> any(equations_->graph().buses(), -1), source = any;
   for (int column : chosen) {
-    if (columns_[column].kind == Columns::Kind::yield)
-      any[columns_.yielded(column)] = columns_[column].type;
+    if (columns()[column].kind == Columns::Kind::yield)
+      any[columns().yielded(column)] = columns()[column].type;
   }
   for (int bus : stuck) source[bus] = any[bus];
   const int before = cover_.rows.size();
@@ -167,9 +185,9 @@ void Formulation::straighten(std::vector<int>& chosen) {
   std::vector<int> yielded(equations_->size(), -1), unseen;
   std::vector<std::uint8_t> known(equations_->graph().buses());
   for (int column : chosen) {
-    const bool yield = columns_[column].kind == Columns::Kind::yield;
-    if (yield) yielded[columns_[column].type] = columns_.yielded(column);
-    for (int bus : columns_.seen_by(column)) known[bus] |= !yield;
+    const bool yield = columns()[column].kind == Columns::Kind::yield;
+    if (yield) yielded[columns()[column].type] = columns().yielded(column);
+    for (int bus : columns().seen_by(column)) known[bus] |= !yield;
   }
   for (int bus = 0; bus < std::ssize(known); ++bus) {
     if (!known[bus]) unseen.push_back(bus);
@@ -180,11 +198,11 @@ void Formulation::straighten(std::vector<int>& chosen) {
   for (int bus : unseen) {
     if (const int equation = finders().closure.source(bus); equation >= 0) yielded[equation] = bus;
   }
-  std::erase_if(chosen, [&](int column) { return column >= columns_.first_yield(0); });
+  std::erase_if(chosen, [&](int column) { return column >= columns().first_yield(0); });
   for (int equation = 0; equation < equations_->size(); ++equation) {
-    int column = columns_.first_yield(equation);
-    while (columns_[column].kind == Columns::Kind::yield &&
-           columns_.yielded(column) != yielded[equation]) {
+    int column = columns().first_yield(equation);
+    while (columns()[column].kind == Columns::Kind::yield &&
+           columns().yielded(column) != yielded[equation]) {
       ++column;
     }
     chosen.push_back(column);
@@ -200,11 +218,11 @@ void Formulation::add_fort(const std::vector<int>& fort, const Outage& outage, i
 bool Formulation::separate(std::span<const int> chosen, Stop& stop,
                            std::span<const std::uint8_t> wanted) {
   std::vector<int> slots;
-  const Sensors sensors = columns_.decode(chosen, &slots).sensors;
+  const Sensors sensors = columns().decode(chosen, &slots).sensors;
   // A compact device can count twice in a row, so its loss needs a row of its own.
   std::set<int> compact;
   for (int column : chosen) {
-    if (columns_[column].compact) compact.insert(columns_[column].slot);
+    if (columns()[column].compact) compact.insert(columns()[column].slot);
   }
   bool valid = true;
   finders().scanner.scan(sensors, sites_.survive, !wanted.empty(), stop,

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <set>
 
 #include "observability/forts.hpp"
@@ -16,7 +17,7 @@ class Formulation {
   Formulation(const Formulation&) = delete;
 
   const Cover& cover() const { return cover_; }
-  const Columns& columns() const { return columns_; }
+  const Columns& columns() const { return *columns_; }
   const Equations& equations() const { return *equations_; }
   // By row: the buses that are at risk if it is not met. Empty for rows that only tie columns.
   const Lists& guarded() const { return guarded_; }
@@ -32,7 +33,12 @@ class Formulation {
   // yields can form cycles even where the devices are valid.
   void straighten(std::vector<int>& chosen);
 
+  // Starts afresh with yields in place of forts, if that is possible and new. The devices' columns
+  // keep their numbers.
+  bool switch_to_yields();
+
  private:
+  void build();
   void add_first_rows();
   bool add_cycles(std::span<const int> chosen, std::span<const int> stuck);
   void add_cycle(std::vector<int> cycle);
@@ -44,7 +50,7 @@ class Formulation {
   Sites sites_;
   bool yields_;
   Cover cover_;
-  Columns columns_;
+  std::optional<Columns> columns_;
   Lists guarded_;
   bool complete_ = false;
   struct Finders {

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "cover/repair.hpp"
-#include "cover/tune.hpp"
 
 namespace pmukit {
 
@@ -16,32 +15,47 @@ Search::Search(Formulation& formulation, CostScale scale, std::uint64_t seed, in
       windows_(formulation, scale, seed) {}
 
 void Search::run(Stop& stop, const CoverSolver::Oracle& oracle) {
+  constexpr int kLastLevelOfForts = 2;
   CoverSolver solver(scale_, oracle);
-  solver.load(cover_);
-  double examined = kInfinity;
-  for (int level = 0, loaded = cover_.rows.size(); !proven();) {
+  int loaded = 0;
+  double examined = kInfinity;  // the cost of the solver's solution when it was last looked at
+  const auto load = [&] {
+    solver.load(cover_);
+    loaded = cover_.rows.size(), examined = kInfinity;
+  };
+  load();
+  for (int level = 0; !proven();) {
     advance(solver, level, stop);
-    LOG(1, "%.4f rows %d/%d level %d cover [%g, %g] best [%g, %g]\n", stop.elapsed(), loaded, cover_.rows.size(), level, solver.bound(), solver.cost(), bound_, cost());
-    if (improves(solver.cost()) && solver.cost() < examined) examine(solver.columns(), solver.hard(), stop);
+    if (improves(solver.cost()) && solver.cost() < examined)
+      examine(solver.columns(), solver.hard(), stop);
     examined = solver.cost();
     if (stop.requested() || proven()) break;
     // A cover that was solved lacks only rows, not effort.
-    const bool solved = solver.solved() || scale_.closed(bound_, solver.cost());
-    if (!solved && !best_) finish(latest_);
-    if (!solved && best_ && !oracle && TUNE("COMBINE", 1)) {
-      if (auto better = windows_.combine(*best_, solver.tried(), stop)) keep(std::move(*better));
+    if (solver.solved() || scale_.closed(bound_, solver.cost())) {
+      if (loaded < cover_.rows.size()) load();
+      continue;
+    }
+    if (!best_) finish(latest_);
+    if (auto better =
+            best_ && !oracle ? windows_.combine(*best_, solver.tried(), stop) : std::nullopt) {
+      keep(std::move(*better));
+    }
+    // Forts solve most grids fastest, but where their gap stays wide, ever more of them pile up.
+    if (level >= kLastLevelOfForts && !oracle && !solver.near() &&
+        formulation_.switch_to_yields()) {
+      if (best_) formulation_.straighten(*best_);
+      latest_.clear();
+      load();
+      level = 0;
+      continue;
     }
     // Loading undoes the solver's work. Further cycles seldom raise the bound, so they wait until
     // the lack of them is what keeps the gap open.
-    const bool needed = solved || !formulation_.has_yields() || (solver.near() && improves(solver.cost()));
-    const bool stale = loaded < cover_.rows.size();
+    const bool needed = !formulation_.has_yields() || (solver.near() && improves(solver.cost()));
+    const bool reload = needed && loaded < cover_.rows.size();
     // More effort is in vain while missing rows make up most of the gap.
-    const bool stay = stale && needed && level >= TUNE("STAYL", 1) && cost_ - solver.cost() > TUNE("STAY", 1) * (solver.cost() - solver.bound());
-    level += !solved && !stay;
-    if (stale && needed) {
-      solver.load(cover_);
-      loaded = cover_.rows.size(), examined = kInfinity;
-    }
+    level += !(reload && level > 0 && cost_ - solver.cost() > solver.cost() - solver.bound());
+    if (reload) load();
   }
   if (!proven() && (!best_ || !latest_.empty())) finish(latest_);
 }
@@ -50,7 +64,8 @@ void Search::run(Stop& stop, const CoverSolver::Oracle& oracle) {
 // results. So a second thread changes nothing but the time taken. The solver works on its own copy
 // of the cover.
 void Search::advance(CoverSolver& solver, int level, Stop& stop) {
-  const double kShare = TUNE("SHARE", 0.8);
+  using namespace std::chrono_literals;
+  constexpr double kShare = 0.8;
   const double useless = cost_;
   Stop solving(stop), improving(stop);
   std::atomic<bool> finished = false;
@@ -60,9 +75,9 @@ void Search::advance(CoverSolver& solver, int level, Stop& stop) {
       const bool last = finished;
       if (credit() <= 0) {
         if (last) return;
-        std::this_thread::sleep_for(std::chrono::microseconds(200));
-      } else if (auto moved = windows_.improve(*best_, improving)) {
-        keep(std::move(*moved));
+        std::this_thread::sleep_for(200us);
+      } else if (auto better = windows_.improve(*best_, improving)) {
+        keep(std::move(*better));
         if (scale_.closed(bound, cost_)) return solving.request();
       }
     }
@@ -76,20 +91,26 @@ void Search::advance(CoverSolver& solver, int level, Stop& stop) {
     improving.request();
     throw;
   }
-  raise_bound(solver.bound());
+  // Without a common unit of cost, the pieces' tolerances could add up to more than one.
+  raise_bound(solver.solved() ? solver.cost() : solver.bound());
   if (!windows) return;
   if (scale_.closed(bound_, useless)) improving.request();
   finished = true;
-  if (!beside.valid()) improve();
-  while (beside.valid() && beside.wait_for(std::chrono::milliseconds(10)) != std::future_status::ready) stop.requested();
-  if (beside.valid()) beside.get();
+  if (beside.valid()) {
+    // Only this thread hears of Ctrl-C.
+    while (beside.wait_for(10ms) != std::future_status::ready) stop.requested();
+    beside.get();
+  } else {
+    improve();
+  }
   credit_ = credit();
 }
 
 void Search::examine(Chosen chosen, bool hard, Stop& stop) {
   latest_.clear();
   if (windows_.holds(chosen, stop)) return keep(std::move(chosen));
-  if (auto mended = hard ? windows_.mend(chosen, cost_, stop) : std::nullopt) return keep(std::move(*mended));
+  if (auto mended = hard ? windows_.mend(chosen, cost_, stop) : std::nullopt)
+    return keep(std::move(*mended));
   latest_ = std::move(chosen);
 }
 
@@ -110,8 +131,7 @@ void Search::finish(Chosen chosen) {
     // Trimming lets new forts open, so it ends after a few rounds.
     constexpr int kTrimmedRounds = 3;
     if (round < kTrimmedRounds) trim(cover_, chosen);
-    if (windows_.holds(chosen, never))
-      return keep(std::move(chosen));
+    if (windows_.holds(chosen, never)) return keep(std::move(chosen));
   }
 }
 

@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "cover/tune.hpp"
-
 namespace pmukit {
 
 Windows::Windows(Formulation& formulation, CostScale scale, std::uint64_t seed)
@@ -12,7 +10,7 @@ Windows::Windows(Formulation& formulation, CostScale scale, std::uint64_t seed)
       graph_(formulation.equations().graph()),
       scale_(scale),
       random_(seed),
-      size_(TUNE("WINDOW", 400)) {}
+      size_(kFirstSize) {}
 
 std::optional<Chosen> Windows::solve(const Chosen& chosen, const Window& window, double useless,
                                      int levels, Stop& stop) {
@@ -28,7 +26,8 @@ std::optional<Chosen> Windows::solve(const Chosen& chosen, const Window& window,
   return solve(std::move(kept), std::move(open), useless, levels, stop);
 }
 
-std::optional<Chosen> Windows::solve(Chosen kept, std::vector<int> open, double useless, int levels, Stop& stop) {
+std::optional<Chosen> Windows::solve(Chosen kept, std::vector<int> open, double useless, int levels,
+                                     Stop& stop) {
   const SubCover part = residual(cover_, kept, std::move(open));
   useless -= cover_.cost_of(kept);
   CoverSolver solver(scale_);
@@ -51,15 +50,13 @@ bool Windows::holds(Chosen& chosen, Stop& stop) {
 // Solving a hard cover again moves devices everywhere and so breaks new rows everywhere. Solving
 // it only around the broken ones is much cheaper, and often ends in a placement that is as good.
 std::optional<Chosen> Windows::mend(Chosen chosen, double useless, Stop& stop) {
-  const int kMostRounds = TUNE("ROUNDS", 30), kRadius = TUNE("RADIUS", 3);
+  constexpr int kMostRounds = 30, kRadius = 3;
   Window window(graph_.buses());
   for (int round = 0; round < kMostRounds && !stop.requested(); ++round) {
     // Each round moves less, so that it ends.
     std::ranges::fill(window, 0);
     open_around_broken(chosen, std::max(kRadius - round / 4, 0), window);
     auto mended = solve(chosen, window, useless, 1, stop);
-    LOG(2, "  %.4f mend %d rows %d cost %g\n", stop.elapsed(), round, cover_.rows.size(),
-        mended ? cover_.cost_of(*mended) : kInfinity);
     if (!mended || holds(*mended, stop)) return mended;
     chosen = std::move(*mended);
   }
@@ -71,19 +68,18 @@ std::optional<Chosen> Windows::improve(const Chosen& best, Stop& stop) {
   const Window window = next_window();
   const double cost = cover_.cost_of(best);
   for (int tries = 0; tries < kMostTries; ++tries) {
-    auto better = solve(best, window, cost, TUNE("WLEVELS", 2), stop);
+    auto better = solve(best, window, cost, levels_, stop);
     if (!better) break;
     if (!holds(*better, stop)) better = mend(*better, cost, stop);
     gained_ |= better.has_value();
-    if (better) LOG(1, "  %.4f window %zu cost %g\n", stop.elapsed(), size_, cover_.cost_of(*better));
     if (better) return better;
   }
   return {};
 }
 
 std::optional<Chosen> Windows::combine(const Chosen& best, const Chosen& others, Stop& stop) {
-  constexpr int kMostTries = 8;
-  const int kRemembered = TUNE("POOL", 3);
+  constexpr int kMostTries = 8, kLevels = 3;
+  constexpr int kRemembered = 3;  // earlier combinations whose columns stay on offer
   last_used_.resize(cover_.columns(), -kRemembered);
   ++combinations_;
   for (int column : best) last_used_[column] = combinations_;
@@ -96,8 +92,7 @@ std::optional<Chosen> Windows::combine(const Chosen& best, const Chosen& others,
   std::optional<Chosen> found;
   for (int tries = 0; tries < kMostTries; ++tries) {
     const double cost = cover_.cost_of(found ? *found : best);
-    auto better = solve({}, open, cost, TUNE("CLEVELS", 3), stop);
-    LOG(1, "  %.4f combine %zu cost %g\n", stop.elapsed(), open.size(), better ? cover_.cost_of(*better) : kInfinity);
+    auto better = solve({}, open, cost, kLevels, stop);
     if (!better) break;
     if (holds(*better, stop)) return better;
     if (auto mended = mend(*better, cost, stop)) found = std::move(mended);
@@ -109,8 +104,10 @@ Windows::Window Windows::next_window() {
   const std::size_t n = graph_.buses();
   if (unvisited_.empty()) {
     if (!std::exchange(gained_, false)) size_ += size_ / 2;
-    if (size_ > n / TUNE("WMAX", 1.5)) size_ = std::max<std::size_t>(n / 8, 1);
-    LOG(2, "  sweep %zu\n", size_);
+    if (3 * size_ > 2 * n) {
+      size_ = std::max<std::size_t>(n / 8, 2);
+      levels_ = std::min(levels_ + (++restarts_ % 2 == 0), kMostLevels);
+    }
     unvisited_.resize(n);
     std::iota(unvisited_.begin(), unvisited_.end(), 0);
   }
@@ -119,7 +116,7 @@ Windows::Window Windows::next_window() {
   for (int bus : buses) window[bus] = 1;
   std::erase_if(unvisited_, [&](int bus) { return window[bus]; });
   // The last few are scraps between windows, each of which would cost a whole one.
-  if (unvisited_.size() < n * TUNE("SCRAPS", 0.15)) unvisited_.clear();
+  if (unvisited_.size() < n * 0.15) unvisited_.clear();
   return window;
 }
 

@@ -30,11 +30,13 @@ class Windows {
   std::optional<Chosen> combine(const Chosen& best, const Chosen& others, Stop& stop);
 
  private:
+  static constexpr int kFirstSize = 400, kMostLevels = 4;
   using Window = std::vector<std::uint8_t>;  // a flag per bus
 
   std::optional<Chosen> solve(const Chosen& chosen, const Window& window, double useless,
                               int levels, Stop& stop);
-  std::optional<Chosen> solve(Chosen kept, std::vector<int> open, double useless, int levels, Stop& stop);
+  std::optional<Chosen> solve(Chosen kept, std::vector<int> open, double useless, int levels,
+                              Stop& stop);
   void open_around_broken(const Chosen& chosen, int radius, Window& window) const;
   std::vector<int> ball(std::vector<int> seeds, int radius, std::size_t most) const;
   Window next_window();
@@ -48,6 +50,8 @@ class Windows {
   std::size_t size_;
   std::vector<int> last_used_;  // by column: the last combination that was offered it
   int combinations_ = 0;
+  int levels_ = 2;      // of effort for one window
+  int restarts_ = 0;    // from small windows, after the largest gained nothing
   bool gained_ = true;  // in this sweep
 };
 

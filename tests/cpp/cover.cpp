@@ -1,4 +1,5 @@
 #include "cover/local_search.hpp"
+#include "cover/prices.hpp"
 #include "cover/repair.hpp"
 #include "cover/solver.hpp"
 #include "harness.hpp"
@@ -52,7 +53,8 @@ double brute_force(const Cover& cover) {
 TEST(every_level_brackets_the_optimum, 400) {
   const Cover cover = random_cover(dice, dice.chance(0.4));
   const double least = brute_force(cover);
-  const double useless = dice.chance(0.5) ? kInfinity : least + dice.between(0, 2);
+  const double useless =
+      dice.chance(0.5) ? kInfinity : least + dice.between(0, dice.chance(0.5) ? 2 : 30);
   Stop never;
   CoverSolver solver({});
   solver.load(cover);
@@ -65,6 +67,54 @@ TEST(every_level_brackets_the_optimum, 400) {
     CHECK(solver.cost() == kInfinity || solver.cost() == cover.cost_of(solver.columns()));
   }
   CHECK(solver.bound() == least);
+}
+
+// Tiny tables with good prices, or with arbitrary ones.
+Network priced_network(Dice& dice, const Cover& cover) {
+  Stop never;
+  Network network(cover);
+  network.eliminate(dice.between(1, 4), never);
+  if (network.empty()) return network;
+  std::vector<double> prices = ascend(network, 0.5, 0.01, never);
+  for (double& price : prices) price = dice.chance(0.1) ? dice.between(0, 9) / 7.0 : price;
+  network.set_prices(prices);
+  return network;
+}
+
+double solve(Network network) {
+  Stop never;
+  network.eliminate(1 << 17, never);
+  CHECK(network.empty() || network.solved());
+  return network.bound();
+}
+
+TEST(shaving_keeps_an_optimum, 600) {
+  const Cover cover = random_cover(dice, dice.chance(0.4));
+  const double least = brute_force(cover);
+  Network network = priced_network(dice, cover);
+  network.set_cutoff(least + 1e-6);
+  Stop never;
+  for (int round = 0; round < 3; ++round) network.shave(never);
+  const double found = solve(network);
+  CHECK(found == least || std::abs(found - least) < 1e-6);
+}
+
+TEST(the_gains_of_regions_add_up_to_a_bound, 600) {
+  const Cover cover = random_cover(dice, dice.chance(0.4));
+  const Network network = priced_network(dice, cover);
+  if (network.empty()) return;
+  std::vector<std::vector<int>> regions(dice.between(1, 3));
+  for (int id = 0; id < std::ssize(network.tables()); ++id) {
+    if (network.tables()[id].size() > 0) regions[dice.between(0, regions.size() - 1)].push_back(id);
+  }
+  double total = network.bound();
+  for (const std::vector<int>& region : regions) {
+    Network part = network;
+    part.isolate(region);
+    total += solve(part) - network.bound();
+  }
+  CHECK(total <= brute_force(cover) + 1e-6);
+  CHECK(regions.size() > 1 || total >= brute_force(cover) - 1e-6);
 }
 
 TEST(local_search_keeps_a_solution, 50) {

@@ -17,7 +17,7 @@ def evaluated(
     long: bool = False,
     partial: bool = False,
 ) -> Outcome:
-    """`long` says that the study reports its progress; `partial`, that buses may be unobserved."""
+    """`long`: the study reports its progress. `partial`: unobserved buses are no failure."""
     options = _given(arguments)
     grid = pmukit.load(options.pop("grid"))
     given = options.pop("pmus", None), options.pop("placement", None)
