@@ -43,7 +43,7 @@ def layout(grid: Grid) -> Complexes:
 def _island(links: Any, buses: np.ndarray, *, alone: bool) -> Complexes:
     n = len(buses)
     if n <= 3:
-        return 0.55 * np.exp(2j * np.pi * np.arange(n, dtype=np.complex128) / n)
+        return (0.55 * np.exp(2j * np.pi * np.arange(n) / n)).astype(np.complex128)
     own = links[buses][:, buses]
     points = (
         _dense(own, restart=alone and n <= _RESTART_UP_TO) if n <= _DENSE_UP_TO else _sparse(own)

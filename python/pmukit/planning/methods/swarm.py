@@ -23,10 +23,10 @@ def fly(contest: Contest) -> None:
     velocity = np.where(position, fastest, slowest)
     ring = (np.arange(SIZE)[:, None] + [-1, 0, 1]) % SIZE
     for _ in generations(contest):
-        leaders = ring[np.arange(SIZE), best_fitness[ring].argmin(axis=1)]
+        leaders: np.ndarray = ring[np.arange(SIZE), best_fitness[ring].argmin(axis=1)]
         for target in (best, best[leaders]):
             velocity += random.uniform(0, _PULL, velocity.shape) * (target.astype(float) - position)
         velocity = velocity.clip(slowest, fastest)
         position, fitness = evaluate(contest, random.random(velocity.shape) < expit(velocity))
-        better = np.flatnonzero(fitness <= best_fitness)
+        better = fitness <= best_fitness
         best[better], best_fitness[better] = position[better], fitness[better]
