@@ -9,6 +9,7 @@ namespace {
 
 constexpr double kEpsilon = 0x1p-53, kExtendedEpsilon = 0x1p-104;
 constexpr double kMostCondition = 1e10, kMostExtendedCondition = 1e28;
+constexpr double kMostErrorToRefine = 1e-7;  // its square lies well below any S_kk that counts
 
 // Factorises, and estimates the condition number after scaling to a unit diagonal. The pivots
 // alone can hide it, so it solves for one vector of random numbers.
@@ -30,9 +31,21 @@ double factorise_with_condition(const Symbolic& shape, std::vector<T>& values, S
   return condition;
 }
 
-// Whether doubles gave every S_kk to about six digits.
-bool precise(const Sensitivities& found) {
-  return std::ranges::all_of(found.diagonal, [&](double s) { return found.error <= 1e-6 * s; });
+// The measurements whose S_kk or row norm may have fewer than six digits.
+std::vector<int> imprecise(const Sensitivities& found) {
+  std::vector<int> doubtful;
+  for (int k = 0; k < std::ssize(found.diagonal); ++k) {
+    if (!(found.error <= 1e-6 * std::min(found.diagonal[k], found.row_norm[k])))
+      doubtful.push_back(k);
+  }
+  return doubtful;
+}
+
+// About how many solves cost as much as a sweep on Extended numbers.
+double solves_per_extended_sweep(const Symbolic& shape) {
+  double products = 0;
+  for (int j = 0; j < shape.size(); ++j) products += std::pow(shape.rows(j).size(), 2);
+  return 2 * products / static_cast<double>(std::max<std::int64_t>(shape.entries(), 1));
 }
 
 }  // namespace
@@ -167,11 +180,36 @@ Sensitivities LeastSquares::sensitivities_with(double epsilon, Stop& stop) const
   return found;
 }
 
+// Scaled by sigma, S is an orthogonal projection, so S_kk is the squared norm of its column k. That
+// sum has no cancellation, and the error of the solve enters it only squared.
+void LeastSquares::refine(int k, Sensitivities& found) const {
+  std::vector<double> measured(measurements()), state(states()), column(measurements());
+  measured[k] = sigma_[k];
+  fit(measured.data(), state.data(), column.data());
+  double diagonal = 0, norm = 0;
+  for (int j = 0; j < measurements(); ++j) {
+    const double scaled = column[j] / sigma_[j], across = scaled * sigma_[k] / sigma_[j];
+    diagonal += scaled * scaled;
+    norm += across * across;
+  }
+  found.diagonal[k] = diagonal;
+  found.leverage[k] = 1 - diagonal;
+  found.row_norm[k] = norm;
+}
+
 Sensitivities LeastSquares::sensitivities(Stop& stop) const {
   Sensitivities found;
   if (extended_factor_.empty()) {
     found = sensitivities_with<double>(kEpsilon, stop);
-    if (precise(found)) return found;
+    const auto doubtful = imprecise(found);
+    if (doubtful.empty()) return found;
+    if (found.error <= kMostErrorToRefine &&
+        std::ssize(doubtful) <= solves_per_extended_sweep(pattern_->shape)) {
+      for (int k : doubtful) {
+        if (!stop.requested()) refine(k, found);
+      }
+      return found;
+    }
   }
   with_best_vectors([&] { found = sensitivities_with<Extended>(kExtendedEpsilon, stop); });
   return found;

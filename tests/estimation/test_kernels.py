@@ -66,6 +66,22 @@ def test_least_squares_and_its_sensitivities(seed):
     )
 
 
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("sharp", [1, 40])
+def test_nearly_critical_measurements_keep_their_digits(seed, sharp):
+    # A few are redone by a solve each, and many by a sweep with 32 digits.
+    random = np.random.default_rng(seed)
+    h, sigma = random.normal(size=(120, 12 + sharp)), np.ones(120)
+    h[:, 1:] *= random.random(h[:, 1:].shape) < 0.3
+    sigma[:sharp] = 2e-4
+    complement = np.linalg.qr(h / sigma[:, None], mode="complete")[0][:, h.shape[1] :]
+    s = complement @ complement.T * sigma[:, None] / sigma
+    found = LeastSquares(h, sigma).sensitivities()
+    assert found.diagonal.min() < 1e-5
+    np.testing.assert_allclose(found.diagonal, np.diag(s), rtol=1e-6)
+    np.testing.assert_allclose(found.row_norm[:sharp], (s**2).sum(axis=1)[:sharp], rtol=1e-5)
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_undetermined_columns_whatever_the_scaling(seed):
     random = np.random.default_rng(seed)

@@ -21,9 +21,9 @@ def fly(contest: Contest) -> None:
     slowest = -math.log(max((contest.model.width - ones) / _FLIPS, 3))
     fastest = math.log(max(ones / _FLIPS, 3))
     velocity = np.where(position, fastest, slowest)
-    ring = (np.arange(SIZE)[:, None] + [-1, 0, 1]) % SIZE
+    ring = np.column_stack([np.roll(np.arange(SIZE), shift) for shift in (1, 0, -1)])
     for _ in generations(contest):
-        leaders: np.ndarray = ring[np.arange(SIZE), best_fitness[ring].argmin(axis=1)]
+        leaders = ring[np.arange(SIZE), best_fitness[ring].argmin(axis=1)]
         for target in (best, best[leaders]):
             velocity += random.uniform(0, _PULL, velocity.shape) * (target.astype(float) - position)
         velocity = velocity.clip(slowest, fastest)
