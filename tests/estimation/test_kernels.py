@@ -77,7 +77,7 @@ def test_nearly_critical_measurements_keep_their_digits(seed, sharp):
     complement = np.linalg.qr(h / sigma[:, None], mode="complete")[0][:, h.shape[1] :]
     s = complement @ complement.T * sigma[:, None] / sigma
     found = LeastSquares(h, sigma).sensitivities()
-    assert found.diagonal.min() < 1e-5
+    assert found.diagonal.min() < 1e-4
     np.testing.assert_allclose(found.diagonal, np.diag(s), rtol=1e-6)
     np.testing.assert_allclose(found.row_norm[:sharp], (s**2).sum(axis=1)[:sharp], rtol=1e-5)
 

@@ -9,7 +9,8 @@ from pmukit.io.bundled import bundled_names
 
 def test_the_package_has_the_cases_that_we_claim():
     assert len(matpower_files.NAMES) == 78
-    assert len(bundled_names()) == 15
+    assert len(bundled_names()) == 16
+    assert set(bundled_names()) - set(matpower_files.NAMES) == {"ieee37"}
 
 
 @pytest.mark.filterwarnings("error")
@@ -41,7 +42,7 @@ def test_case_equals_an_independent_reading(name):
     assert set(grid.zero_injection) == expected
 
 
-@pytest.mark.parametrize("name", bundled_names())
+@pytest.mark.parametrize("name", sorted(set(bundled_names()) & set(matpower_files.NAMES)))
 def test_bundled_case_equals_its_source(name):
     assert_same(pmukit.load(name), pmukit.load(matpower_files.FOLDER / f"{name}.m"))
 
