@@ -11,7 +11,7 @@ namespace {
 Array<bool> observe(const Equations& equations, const Array<int>& buses, bool from_devices) {
   const Graph& graph = equations.graph();
   const std::vector<int> given = to_vector(buses);
-  require_indices(given, graph.buses(), "buses");
+  require_indices(given, graph.buses(), "pmus");
   std::vector<std::uint8_t> known(graph.buses());
   {
     py::gil_scoped_release release;

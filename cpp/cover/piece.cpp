@@ -30,9 +30,13 @@ double typical_cost(const Cover& cover) {
 
 }  // namespace
 
-void Piece::advance(int level, double useless, Stop& stop) {
+void Piece::advance(int level, double useless, Stop& stop, const Listener& raised) {
   if (!network_ || ceiling_ < std::min(useless, cost_)) start(level, useless, stop);
-  const auto open = [&] { return tighten(useless, stop); };
+  const auto open = [&] {
+    const bool more = tighten(useless, stop);
+    if (raised) raised(bound_);
+    return more && !stop.requested();
+  };
   const auto wide = [&] { return bound_ + stride() < ceiling_; };
   const auto slack = [&](double cost) { return (cost - network_->bound()) / unit_; };
 

@@ -1,6 +1,7 @@
 // One connected cover, solved in levels of growing effort that each leave a solution and a bound.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <utility>
 
@@ -14,6 +15,8 @@ struct CoverAnswer {
   double bound = -kInfinity;  // infinite if there is no solution
 };
 
+using Listener = std::function<void(double bound)>;
+
 class Piece {
  public:
   // Level 0 is the usual start. Lower ones have tiny tables, so that tests reach every step.
@@ -22,7 +25,8 @@ class Piece {
   Piece(Cover cover, CostScale scale) : cover_(std::move(cover)), scale_(scale) {}
 
   // Works with the effort of that level. Solutions that cost `useless` or more are of no interest.
-  void advance(int level, double useless, Stop& stop);
+  // `raised` hears of the bound after each step.
+  void advance(int level, double useless, Stop& stop, const Listener& raised = {});
   // Takes a solution or a bound from elsewhere.
   void accept(CoverAnswer answer);
 

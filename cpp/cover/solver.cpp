@@ -43,7 +43,7 @@ void CoverSolver::load(const Cover& cover) {
   std::ranges::stable_sort(parts_, {}, [](const Part& part) { return part.columns.size(); });
 }
 
-void CoverSolver::advance(int level, double useless, Stop& stop) {
+void CoverSolver::advance(int level, double useless, Stop& stop, const Listener& raised) {
   double total = bound();
   std::vector<Part*> batch;
   std::size_t batch_size = 0;
@@ -65,7 +65,9 @@ void CoverSolver::advance(int level, double useless, Stop& stop) {
     }
     if (part.columns.size() > 64 && stop.requested()) return;
     const double others = total - piece.bound();
-    piece.advance(level, useless - others, stop);
+    piece.advance(level, useless - others, stop, [&](double own) {
+      if (raised) raised(others + own);
+    });
     total = others + piece.bound();
   }
   if (!batch.empty()) consult(batch, stop);

@@ -19,7 +19,8 @@ class CoverSolver {
   void load(const Cover& cover);
   // Works on the open pieces with the effort of that level, which grows fourfold with each.
   // Solutions that cost `useless` or more are of no interest.
-  void advance(int level, double useless, Stop& stop);
+  // `raised` hears of the bound on the way.
+  void advance(int level, double useless, Stop& stop, const Listener& raised = {});
 
   bool has_oracle() const { return bool(oracle_); }
   bool solved() const;

@@ -43,6 +43,7 @@ class Equations {
 
   const Lists& members() const { return members_; }
   std::span<const int> members(int equation) const { return members_[equation]; }
+  const Lists& of_bus() const { return of_bus_; }
   std::span<const int> of(int bus) const { return of_bus_[bus]; }
   // The member that the equation cannot yield (its own bus, under forcing), or -1.
   int barred(int equation) const { return barred_[equation]; }

@@ -1,5 +1,6 @@
 #include "observability/propagation.hpp"
 
+#include <cstring>
 #include <utility>
 
 #include "observability/closure.hpp"
@@ -21,6 +22,31 @@ void finish_by_closure(Closure& closure, std::span<std::uint8_t> known) {
   for (int bus : unknown) known[bus] = 0;
 }
 
+// Calls visit(list, item) for the items of the chosen lists. A loop over each short list would
+// mispredict its end, so they are first laid end to end by copies of a fixed width.
+template <class Visit>
+void for_items(const Lists& lists, std::span<const int> chosen, Visit visit) {
+  constexpr int kWidth = 8, kRoom = 512;
+  int owners[kRoom + kWidth], items[kRoom + kWidth], used = 0;
+  const int *starts = lists.starts.data(), *all = lists.items.data();
+  const int last_whole = static_cast<int>(lists.items.size()) - kWidth;
+  const auto flush = [&] {
+    for (int k = 0; k < used; ++k) visit(owners[k], items[k]);
+    used = 0;
+  };
+  for (int list : chosen) {
+    const int start = starts[list], length = starts[list + 1] - start;
+    if (length > kWidth || start > last_whole) {
+      for (int k = start; k < start + length; ++k) visit(list, all[k]);
+      continue;
+    }
+    std::memcpy(items + used, all + start, sizeof(int) * kWidth);
+    std::fill_n(owners + used, kWidth, list);
+    if ((used += length) > kRoom) flush();
+  }
+  flush();
+}
+
 // Each equation keeps (unknown members << 40) + their sum in one word, so that one unknown member
 // can be read off. Flat loops and unconditional stores keep branch misses out.
 void propagate_uncapped(const Equations& equations, std::span<std::uint8_t> known) {
@@ -38,15 +64,21 @@ void propagate_uncapped(const Equations& equations, std::span<std::uint8_t> know
     ready[end] = equation;
     end += state[equation] >> 40 == 1;
   }
-  for (int next = 0; next < end; ++next) {
-    const Word last = state[ready[next]];
-    const int bus = static_cast<int>(last - kOne);
-    if (last == 0 || bus == equations.barred(ready[next])) continue;
-    known[bus] = 1;
-    for (int equation : equations.of(bus)) {
-      ready[end] = equation;
-      end += (state[equation] -= last) >> 40 == 1;
+  const auto found = std::make_unique_for_overwrite<int[]>(equations.size() + 1);
+  while (end > 0) {
+    std::size_t count = 0;
+    for (int equation : std::span(ready.get(), std::exchange(end, 0))) {
+      const int bus = static_cast<int>(state[equation] & (kOne - 1));  // 0 if none is left
+      const bool yields =
+          (state[equation] != 0) & (bus != equations.barred(equation)) & !known[bus];
+      known[bus] |= yields;
+      found[count] = bus;
+      count += yields;
     }
+    for_items(equations.of_bus(), {found.get(), count}, [&](int bus, int equation) {
+      ready[end] = equation;
+      end += (state[equation] -= kOne + bus) >> 40 == 1;
+    });
   }
 }
 
@@ -139,11 +171,8 @@ class SlicedBlock {
 
 void see(const Graph& graph, std::span<const int> buses, bool from_devices,
          std::span<std::uint8_t> known) {
-  for (int bus : buses) {
-    known[bus] = 1;
-    if (!from_devices) continue;
-    for (int next : graph.neighbours(bus)) known[next] = 1;
-  }
+  for (int bus : buses) known[bus] = 1;
+  if (from_devices) for_items(graph.adjacency(), buses, [known](int, int bus) { known[bus] = 1; });
 }
 
 void propagate(const Equations& equations, std::span<std::uint8_t> known) {

@@ -60,9 +60,9 @@ void Search::run(Stop& stop, const CoverSolver::Oracle& oracle) {
   if (!proven() && (!best_ || !latest_.empty())) finish(latest_);
 }
 
-// The windows get a share of the effort that the solver spends, and neither side sees the other's
-// results. So a second thread changes nothing but the time taken. The solver works on its own copy
-// of the cover.
+// The windows get a share of the effort that the solver spends, and neither side uses the other's
+// results but to stop at a proof. So a second thread changes nothing but the time taken. The solver
+// works on its own copy of the cover.
 void Search::advance(CoverSolver& solver, int level, Stop& stop) {
   using namespace std::chrono_literals;
   constexpr double kShare = 0.8;
@@ -70,7 +70,7 @@ void Search::advance(CoverSolver& solver, int level, Stop& stop) {
   Stop solving(stop), improving(stop);
   std::atomic<bool> finished = false;
   const auto credit = [&] { return credit_ + kShare * solving.effort() - improving.effort(); };
-  const auto improve = [&, bound = bound_] {
+  const auto improve = [&] {
     while (!improving.requested()) {
       const bool last = finished;
       if (credit() <= 0) {
@@ -78,7 +78,7 @@ void Search::advance(CoverSolver& solver, int level, Stop& stop) {
         std::this_thread::sleep_for(200us);
       } else if (auto better = windows_.improve(*best_, improving)) {
         keep(std::move(*better));
-        if (scale_.closed(bound, cost_)) return solving.request();
+        if (proven()) return solving.request();
       }
     }
   };
@@ -86,7 +86,10 @@ void Search::advance(CoverSolver& solver, int level, Stop& stop) {
   std::future<void> beside;
   if (windows && threads_ > 1) beside = std::async(std::launch::async, improve);
   try {
-    solver.advance(level, useless, solving);
+    solver.advance(level, useless, solving, [&](double bound) {
+      raise_bound(bound);
+      if (proven()) solving.request();
+    });
   } catch (...) {
     improving.request();
     throw;
@@ -94,7 +97,7 @@ void Search::advance(CoverSolver& solver, int level, Stop& stop) {
   // Without a common unit of cost, the pieces' tolerances could add up to more than one.
   raise_bound(solver.solved() ? solver.cost() : solver.bound());
   if (!windows) return;
-  if (scale_.closed(bound_, useless)) improving.request();
+  if (proven()) improving.request();
   finished = true;
   if (beside.valid()) {
     // Only this thread hears of Ctrl-C.

@@ -15,14 +15,16 @@ class Search {
   // Runs to a proof, or until `stop`; even then it ends with a placement if greed can find one.
   // Given an oracle, the pieces go to it and not to the native solver.
   void run(Stop& stop, const CoverSolver::Oracle& oracle = {});
-  void raise_bound(double bound) { bound_ = std::max(bound_, scale_.round_up(bound)); }
+  void raise_bound(double bound) { bound_ = std::max<double>(bound_, scale_.round_up(bound)); }
   // Completes some columns greedily to a valid placement, and keeps that if it is the best yet.
   void finish(Chosen chosen);
 
   const Cover& cover() const { return cover_; }
   const std::optional<Chosen>& best() const { return best_; }
   double cost() const { return cost_; }
-  double bound() const { return std::min(bound_, cost()); }  // infinite if there is no placement
+  double bound() const {
+    return std::min<double>(bound_, cost());
+  }  // infinite if there is no placement
   bool proven() const { return bound_ == kInfinity || scale_.closed(bound_, cost_); }
 
  private:
@@ -37,9 +39,8 @@ class Search {
   int threads_;
   Windows windows_;
   std::optional<Chosen> best_;
-  Chosen latest_;                        // the cover's last solution, if it was not valid
-  std::atomic<double> cost_{kInfinity};  // progress is read while the windows lower it
-  double bound_ = -kInfinity;
+  Chosen latest_;  // the cover's last solution, if it was not valid
+  std::atomic<double> cost_{kInfinity}, bound_{-kInfinity};  // both threads read them
   double credit_ = 0;  // effort that the windows may still spend; negative if they overran
 };
 

@@ -65,7 +65,7 @@ std::optional<Chosen> Windows::mend(Chosen chosen, double useless, Stop& stop) {
 
 std::optional<Chosen> Windows::improve(const Chosen& best, Stop& stop) {
   constexpr int kMostTries = 3;
-  const Window window = next_window();
+  const Window window = next_window(best);
   const double cost = cover_.cost_of(best);
   for (int tries = 0; tries < kMostTries; ++tries) {
     auto better = solve(best, window, cost, levels_, stop);
@@ -100,7 +100,8 @@ std::optional<Chosen> Windows::combine(const Chosen& best, const Chosen& others,
   return found;
 }
 
-Windows::Window Windows::next_window() {
+Windows::Window Windows::next_window(const Chosen& best) {
+  constexpr int kRing = 5;  // in windows
   const std::size_t n = graph_.buses();
   if (unvisited_.empty()) {
     if (!std::exchange(gained_, false)) size_ += size_ / 2;
@@ -111,12 +112,19 @@ Windows::Window Windows::next_window() {
     unvisited_.resize(n);
     std::iota(unvisited_.begin(), unvisited_.end(), 0);
   }
-  const std::vector<int> buses = ball({unvisited_[random_() % unvisited_.size()]}, n, size_);
-  Window window(n);
-  for (int bus : buses) window[bus] = 1;
+  const int centre = unvisited_[random_() % unvisited_.size()];
+  Window window(n), in_use(n);
+  for (int bus : ball({centre}, n, size_)) window[bus] = 1;
   std::erase_if(unvisited_, [&](int bus) { return window[bus]; });
   // The last few are scraps between windows, each of which would cost a whole one.
   if (unvisited_.size() < n * 0.15) unvisited_.clear();
+
+  // Spare channels and equations are scattered, and a device is saved only where several meet. So
+  // in a wider ring, what is in use may be wired anew, which passes them along to the window.
+  for (int column : best) {
+    if (const int bus = formulation_.columns()[column].bus; bus >= 0) in_use[bus] = 1;
+  }
+  for (int bus : ball({centre}, n, kRing * size_)) window[bus] |= in_use[bus];
   return window;
 }
 

@@ -39,7 +39,7 @@ class Windows {
                               Stop& stop);
   void open_around_broken(const Chosen& chosen, int radius, Window& window) const;
   std::vector<int> ball(std::vector<int> seeds, int radius, std::size_t most) const;
-  Window next_window();
+  Window next_window(const Chosen& best);
 
   Formulation& formulation_;
   const Cover& cover_;

@@ -75,7 +75,9 @@ class Observability:
         if isinstance(pmus, Sensors):
             buses, (_, currents), _ = pmus._to_native()
             return self._native.observe(np.concatenate([buses, currents]), False)
-        return self._native.observe(as_indices(pmus, "pmus"), True)
+        # The kernel checks the range itself; here that would take a third of the time.
+        ready = isinstance(pmus, np.ndarray) and pmus.dtype == np.int32 and pmus.ndim == 1
+        return self._native.observe(np.asarray(pmus) if ready else as_indices(pmus, "pmus"), True)
 
     def observe_batch(self, placements: ArrayLike, *, threads: int | None = None) -> Mask:
         """`observe` for each row of a (placements, buses) array that flags the devices."""
