@@ -22,7 +22,9 @@ def first_population(model: Model, sites: Mask, existing: Mask, size: int, run: 
     least = [*_programme_solutions(model, sites, existing, run), *[existing] * _MINIMAL]
     minimal = repaired(np.array(least), prune=True)
     minimal = minimal[np.argsort(minimal @ model.wiring.counts, kind="stable")]
-    rows = [*minimal, sites | existing]
+    # A device wherever there is an injection: of low sensitivity, and hard for the search to find.
+    loaded = repaired(np.array([existing | (sites & ~model.zero_injection)]))
+    rows = [*minimal, *loaded, sites | existing]
     growing, steps = minimal[:_GREEDY_CHAINS], max(size // (2 * _GREEDY_CHAINS), 1)
     for left in range(steps, 0, -1):
         if not (free := sites & ~growing).any() or not run.remaining:
