@@ -22,9 +22,8 @@ class Search {
   const Cover& cover() const { return cover_; }
   const std::optional<Chosen>& best() const { return best_; }
   double cost() const { return cost_; }
-  double bound() const {
-    return std::min<double>(bound_, cost());
-  }  // infinite if there is no placement
+  // Infinite if there is no placement.
+  double bound() const { return std::min<double>(bound_, cost()); }
   bool proven() const { return bound_ == kInfinity || scale_.closed(bound_, cost_); }
 
  private:
