@@ -98,7 +98,9 @@ def curves_in(history: Sequence[Progress], keys: Sequence[str]) -> Curves:
     curves: Curves = {}
     for report in history:
         for key in keys:
-            if math.isfinite(value := report.values.get(key, math.nan)):
+            value = report.values.get(key, math.nan)
+            # A bound of 0 says nothing yet, and would flatten the rest of the picture.
+            if math.isfinite(value) and (key, value) != ("bound", 0):
                 times, values = curves.setdefault(key, ([], []))
                 times.append(report.seconds)
                 values.append(value)

@@ -179,14 +179,16 @@ def _evaluation(evaluation: Evaluation) -> Summary:
 
 def _plan(plan: Plan) -> Summary:
     chosen = plan.points[plan.chosen]
-    figures = figures_of(chosen)
+    figures, facts = figures_of(chosen), facts_in(plan.metrics)
+    if isinstance(curve := facts.get("hypervolume"), list) and curve:
+        facts["hypervolume"] = f"{number(curve[0])} at first, {number(curve[-1])} at the end"
     return Summary(
         headline=f"{plan.study.capitalize()} plan: {counted(len(plan.points), 'point')}, "
         f"chosen point {plan.chosen} with {_pmus(chosen.devices)}",
         facts={
             **{f"chosen_{key}": figures.get(key) for key in plan.objectives if key != "count"},
             "chosen_buses": chosen.buses,
-            **facts_in(plan.metrics),
+            **facts,
         },
         tables=[Table("Front", point_rows(plan), plan.chosen), *tables_in(plan.metrics)],
         notes=plan.notes,

@@ -42,6 +42,7 @@ def label(key: str) -> str:
     if key in _LABELS:
         return _LABELS[key]
     words = " ".join(word.upper() if word in _ACRONYMS else word for word in key.split("_"))
+    words = words.replace(" pmus", " PMUs")
     unit = f" ({_UNITS[key]})" if key in _UNITS else ""
     return inert(words[:1].upper() + words[1:]) + unit
 
@@ -58,6 +59,8 @@ def phrase(value: Any, most: int | None = None) -> str:
         value = [f"{key} {phrase(item, most)}" for key, item in value.items()]
     if isinstance(value, str) or not isinstance(value, Sequence):
         return inert(str(value))
+    if most == 1 and len(value) > 1:  # "1 and 16 more" would read as a count
+        return f"{_item(value[0], most)}, ..."
     shown = value[:most]
     rest = f" and {len(value) - len(shown)} more" if len(shown) < len(value) else ""
     return ", ".join(_item(item, most) for item in shown) + rest or "none"
