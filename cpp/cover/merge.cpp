@@ -221,6 +221,7 @@ void Merger::select(const Table& a, const Table& b, const MergeLimits& limits, T
 
   frontier_.reset({penalty_.data(), out.table.rows.size()});
   std::size_t kept = 0;
+  bool hurried = false;
   for (std::size_t next = 0, sorted = 0; next < order_.size(); ++next) {
     if (next == sorted) {  // in stretches, since a table that is too large shows it early
       sorted = std::min(order_.size(), 2 * (next + limits.states));
@@ -228,12 +229,13 @@ void Merger::select(const Table& a, const Table& b, const MergeLimits& limits, T
       std::sort(order_.begin() + next, order_.begin() + sorted);
     }
     const int k = order_[next].second;
-    if (frontier_.dominates(mask_of(k), candidates_[k].cost)) continue;
+    hurried |= next % 1024 == 1023 && stop && stop->requested();
+    if (!hurried && frontier_.dominates(mask_of(k), candidates_[k].cost)) continue;
     if (kept == std::size_t(limits.states)) {
       out.gave_up = true;
       return;
     }
-    frontier_.add(mask_of(k), candidates_[k].cost);
+    if (!hurried) frontier_.add(mask_of(k), candidates_[k].cost);
     order_[kept++] = {candidates_[k].excess, k};
   }
   order_.resize(kept);

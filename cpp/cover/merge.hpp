@@ -6,6 +6,7 @@
 #include "cover/cover.hpp"
 #include "cover/frontier.hpp"
 #include "cover/table.hpp"
+#include "runtime/stop.hpp"
 
 namespace pmukit {
 
@@ -35,6 +36,7 @@ class Merger {
                const MergeLimits& limits, Trace& trace);
 
   std::int64_t effort = 0;  // not yet handed to Stop::count
+  Stop* stop = nullptr;     // once it is requested, dominated states are kept, which is quick
 
  private:
   // A row that gets several units from the two sides together.

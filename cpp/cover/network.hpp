@@ -26,6 +26,9 @@ class Network {
  public:
   explicit Network(const Cover& cover);
 
+  // The Stop that hurries long merges, in this network and its copies; or none.
+  void heed(Stop* stop) { workshop_->merger.stop = stop; }
+
   // Forgets all solutions that cost more than this.
   void set_cutoff(double cutoff);
   // Forgets no further ones.

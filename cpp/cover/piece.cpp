@@ -32,6 +32,7 @@ double typical_cost(const Cover& cover) {
 
 void Piece::advance(int level, double useless, Stop& stop, const Listener& raised) {
   if (!network_ || ceiling_ < std::min(useless, cost_)) start(level, useless, stop);
+  network_->heed(&stop);
   const auto open = [&] {
     const bool more = tighten(useless, stop);
     if (raised) raised(bound_);
@@ -53,6 +54,7 @@ void Piece::advance(int level, double useless, Stop& stop, const Listener& raise
     dive(stop);
   // Out of time with nothing in hand, the prices still make a better start for greed than none.
   if (ceiling_ == kInfinity && cost_ == kInfinity && !solved() && stop.requested()) dive(stop);
+  network_->heed(nullptr);
   if (solved()) network_.reset();
 }
 
