@@ -173,6 +173,26 @@ void Network::narrow(double temperature) {
   tidy();
 }
 
+// Keeps the states whose numbers are wanted.
+template <class Wanted>
+void Network::filter(int id, Wanted wanted) {
+  Table& table = tables_[id];
+  int kept = 0;
+  for (int state = 0; state < table.size(); ++state) {
+    if (!wanted(state)) continue;
+    for (int word = 0; word < table.words(); ++word)
+      table.masks[std::size_t(kept) * table.words() + word] = table.mask(state)[word];
+    table.states[kept++] = table.states[state];
+  }
+  empty_ |= kept == 0;
+  if (!empty_) keep_states(id, kept);
+  tidy();
+}
+
+void Network::restrict(int id, int bit, bool has) {
+  filter(id, [&](int state) { return has_bit(tables_[id].mask(state), bit) == has; });
+}
+
 // What eliminating the row would cost: the open bits of the product, and the log of its pairs.
 double Network::score(int id) {
   Marks& seen = workshop_->rows;
@@ -263,21 +283,11 @@ void Network::isolate(std::span<const int> region) {
 
 void Network::shave(Stop& stop) {
   for (int id = 0; id < std::ssize(tables_) && !empty_ && cutoff_ < kInfinity; ++id) {
-    Table& table = tables_[id];
-    if (table.size() == 0) continue;
+    if (tables_[id].size() == 0) continue;
     if (stop.requested()) return;
     const auto& excesses = workshop_->lookahead.excesses(id, tables_, rows_, holders_);
     stop.count(std::exchange(workshop_->lookahead.effort, 0));
-    int kept = 0;
-    for (int state = 0; state < table.size(); ++state) {
-      if (bound_ + excesses[state] > cutoff_) continue;
-      for (int word = 0; word < table.words(); ++word)
-        table.masks[std::size_t(kept) * table.words() + word] = table.mask(state)[word];
-      table.states[kept++] = table.states[state];
-    }
-    empty_ = kept == 0;
-    if (!empty_) keep_states(id, kept);
-    tidy();
+    filter(id, [&](int state) { return bound_ + excesses[state] <= cutoff_; });
   }
 }
 

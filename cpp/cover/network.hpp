@@ -33,6 +33,7 @@ class Network {
   void set_cutoff(double cutoff);
   // Forgets no further ones.
   void lift_cutoff() { cutoff_ = kInfinity; }
+  double cutoff() const { return cutoff_; }
   void set_prices(std::span<const double> prices);
 
   // Eliminates the rows that need no table of more than `states` states.
@@ -47,6 +48,8 @@ class Network {
 
   // Drops some of the states that are least likely at this temperature. It is a guess.
   void narrow(double temperature);
+  // Keeps the states of the table that have this bit, or those that lack it.
+  void restrict(int table, int bit, bool has);
   int live() const { return live_; }
   std::int64_t states() const;
 
@@ -64,6 +67,8 @@ class Network {
 
  private:
   void keep_states(int id, int count);
+  template <class Wanted>
+  void filter(int id, Wanted wanted);
   bool fuse(std::vector<int> ids, MergeLimits limits);
   void install(int id, Table table);
   void detach(int id);

@@ -2,22 +2,21 @@
 
 #include <cmath>
 
+#include "cover/branching.hpp"
 #include "cover/prices.hpp"
+#include "cover/refine.hpp"
 #include "cover/regions.hpp"
 #include "cover/repair.hpp"
 
 namespace pmukit {
 namespace {
 
-// Temperatures, in typical costs. Prices start hot when they are new, and less so when they only
-// have to adapt to larger tables or to a tighter cutoff.
-constexpr double kHot = 0.2, kWarm = 0.05, kCool = 0.01, kCold = 0.001, kDiving = 0.04;
+constexpr double kDiving = 0.04;  // a temperature
+constexpr int kFirstLevelOfBranching = 4;
 // Gaps, in typical costs.
 constexpr double kNear = 4;
 constexpr double kProbeReach = 2.5;  // above the Lagrangian bound, a cutoff rules out too little
 constexpr double kWidestForProbes = 6, kNarrowestForRegions = 4.5;
-
-int states_at(int level) { return 1 << std::clamp(2 * level + 5, 1, 19); }
 
 double typical_cost(const Cover& cover) {
   std::vector<double> positive;
@@ -33,6 +32,7 @@ double typical_cost(const Cover& cover) {
 void Piece::advance(int level, double useless, Stop& stop, const Listener& raised) {
   if (!network_ || ceiling_ < std::min(useless, cost_)) start(level, useless, stop);
   network_->heed(&stop);
+  const std::int64_t effort = stop.effort();
   const auto open = [&] {
     const bool more = tighten(useless, stop);
     if (raised) raised(bound_);
@@ -42,7 +42,8 @@ void Piece::advance(int level, double useless, Stop& stop, const Listener& raise
   const auto slack = [&](double cost) { return (cost - network_->bound()) / unit_; };
 
   // Probes can afford larger tables than the network, so it stays a level behind them.
-  while (open() && level_ < level - (wide() && level > 1)) refine(*network_, ++level_, kWarm, stop);
+  while (open() && level_ < level - (wide() && level > 1))
+    refine(*network_, ++level_, kWarm, unit_, stop);
   if (open() && (level <= 0 || slack(ceiling_) < kWidestForProbes) && slack(bound_) < kProbeReach) {
     probe(level, stop);
   }
@@ -52,6 +53,9 @@ void Piece::advance(int level, double useless, Stop& stop, const Listener& raise
   tried_.clear();
   for (int dives = 1 << std::clamp(level - 1, 0, 3); dives > 0 && open() && wide(); --dives)
     dive(stop);
+  if (open() && level >= kFirstLevelOfBranching && near()) {
+    branch(level, static_cast<double>(stop.effort() - effort), stop);
+  }
   // Out of time with nothing in hand, the prices still make a better start for greed than none.
   if (ceiling_ == kInfinity && cost_ == kInfinity && !solved() && stop.requested()) dive(stop);
   network_->heed(nullptr);
@@ -99,29 +103,6 @@ void Piece::harvest(const Network& network, double ceiling) {
 // How far above the bound a probe looks.
 double Piece::stride() const { return scale_.step * std::ceil(unit_ / scale_.step / 2); }
 
-// Elimination allows better prices, which rule out states, which allows more elimination.
-void Piece::refine(Network& network, int level, double hot, Stop& stop) const {
-  constexpr double kWorthMore = 0.9;  // a round must shrink the network to this share
-  const auto over = [&] { return network.empty() || network.solved() || stop.requested(); };
-  const auto shave = [&] {
-    for (double before = kInfinity; !over() && network.states() < kWorthMore * before;) {
-      before = network.states();
-      network.shave(stop);
-    }
-  };
-  for (bool again = true; again; hot = kCool) {
-    const int tables = network.live();
-    shave();
-    network.eliminate(states_at(level), stop);
-    if (over()) return;
-    const double states = network.states();
-    network.set_prices(ascend(network, unit_ * hot, unit_ * kCold, stop));
-    shave();
-    again =
-        !over() && (network.live() < kWorthMore * tables || network.states() < kWorthMore * states);
-  }
-}
-
 // Looks only for solutions that come within a stride of the bound. Under so tight a cutoff few
 // states are left, and elimination finds the best of those solutions or shows that there is none.
 void Piece::probe(int level, Stop& stop) {
@@ -129,7 +110,7 @@ void Piece::probe(int level, Stop& stop) {
     const std::size_t nodes = network_->trace().size();
     Network tight = *network_;
     tight.set_cutoff(scale_.below(ceiling));
-    refine(tight, level, kCool, stop);
+    refine(tight, level, kCool, unit_, stop);
     harvest(tight, ceiling);
     network_->trace().truncate(nodes);
     if (solved() || !tight.empty()) return;
@@ -149,14 +130,14 @@ void Piece::probe_regions(int level, Stop& stop) {
     if (stop.requested()) break;
     Network part = *network_;
     part.isolate(region);
-    refine(part, level - 1, kWarm, stop);
+    refine(part, level - 1, kWarm, unit_, stop);
     // A network speaks only of what lies under its cutoff.
     double bound = std::min(part.bound(), most);
     for (bool open = !part.solved(); open && bound < most && !stop.requested();) {
       Network tight = part;
       const double cutoff = std::min(bound + unit_ * kStride, most);
       tight.set_cutoff(cutoff);
-      refine(tight, level, kCool, stop);
+      refine(tight, level, kCool, unit_, stop);
       bound = std::max(bound, std::min(tight.bound(), cutoff));
       open = tight.empty();
     }
@@ -164,6 +145,16 @@ void Piece::probe_regions(int level, Stop& stop) {
     network_->trace().truncate(nodes);
   }
   accept({{}, std::min(total, ceiling_)});
+}
+
+// Gets as much effort as the level's other steps took, and ever more once the tables stop growing.
+void Piece::branch(int level, double effort, Stop& stop) {
+  const auto found = [&](const Network& solved) {
+    harvest(solved, -kInfinity);
+    return scale_.below(cost_);
+  };
+  Branching tree(std::min(level - 2, 3), unit_, found, stop);
+  if (tree.exhaust(*network_, std::max(effort, 1e6 * std::pow(4, level)))) accept({{}, ceiling_});
 }
 
 // Guesses its way to a solution. One that is no better than the best may still be better in parts,

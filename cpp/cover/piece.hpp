@@ -47,9 +47,9 @@ class Piece {
   bool tighten(double useless, Stop& stop);
   void harvest(const Network& network, double ceiling);
   double stride() const;
-  void refine(Network& network, int level, double hot, Stop& stop) const;
   void probe(int level, Stop& stop);
   void probe_regions(int level, Stop& stop);
+  void branch(int level, double effort, Stop& stop);
   void dive(Stop& stop);
 
   Cover cover_;

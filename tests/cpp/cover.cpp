@@ -1,3 +1,4 @@
+#include "cover/branching.hpp"
 #include "cover/local_search.hpp"
 #include "cover/prices.hpp"
 #include "cover/repair.hpp"
@@ -97,6 +98,24 @@ TEST(shaving_keeps_an_optimum, 600) {
   for (int round = 0; round < 3; ++round) network.shave(never);
   const double found = solve(network);
   CHECK(found == least || std::abs(found - least) < 1e-6);
+}
+
+TEST(branching_finds_an_optimum, 600) {
+  const Cover cover = random_cover(dice, dice.chance(0.4));
+  const double least = brute_force(cover), cutoff = least + dice.between(-1, 20) + 0.5;
+  Network network = priced_network(dice, cover);
+  network.set_cutoff(cutoff);
+  double best = kInfinity;
+  const auto found = [&](const Network& solved) {
+    std::vector<int> columns = solved.columns();
+    patch(cover, columns);
+    CHECK(solves(cover, columns) && cover.cost_of(columns) < best);
+    best = cover.cost_of(columns);
+    return best - 0.5;
+  };
+  Stop never;
+  CHECK(Branching(Piece::kLowestLevel, 1, found, never).exhaust(network, kInfinity));
+  CHECK(best == (cutoff > least ? least : kInfinity));
 }
 
 TEST(the_gains_of_regions_add_up_to_a_bound, 600) {
