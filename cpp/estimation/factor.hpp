@@ -98,17 +98,18 @@ double factorise(const Symbolic& shape, std::vector<T>& values, Stop& stop) {
 }
 
 // Solves in place; x is in elimination order.
-template <class T>
-void substitute(const Symbolic& shape, const std::vector<T>& factor, std::vector<T>& x) {
+template <class T, class X>
+void substitute(const Symbolic& shape, const std::vector<T>& factor, std::vector<X>& x) {
   for (int j = 0; j < shape.size(); ++j) {
     const auto rows = shape.rows(j);
-    const T *column = &factor[shape.starts[j]], known = x[j];
+    const T* column = &factor[shape.starts[j]];
+    const X known = x[j];
     for (std::size_t i = 1; i < rows.size(); ++i) x[rows[i]] = x[rows[i]] - column[i] * known;
   }
   for (int j = shape.size() - 1; j >= 0; --j) {
     const auto rows = shape.rows(j);
     const T* column = &factor[shape.starts[j]];
-    T sum = x[j] / column[0];
+    X sum = x[j] / column[0];
     for (std::size_t i = 1; i < rows.size(); ++i) sum = sum - column[i] * x[rows[i]];
     x[j] = sum;
   }

@@ -1,6 +1,7 @@
 #include "estimation/least_squares.hpp"
 
 #include "estimation/factor.hpp"
+#include "runtime/reals.hpp"
 #include "runtime/vectors.hpp"
 #include "sampling/random.hpp"
 
@@ -45,7 +46,7 @@ std::vector<int> imprecise(const Sensitivities& found) {
 double solves_per_extended_sweep(const Symbolic& shape) {
   double products = 0;
   for (int j = 0; j < shape.size(); ++j) products += std::pow(shape.rows(j).size(), 2);
-  return 2 * products / static_cast<double>(std::max<std::int64_t>(shape.entries(), 1));
+  return 8 * products / static_cast<double>(std::max<std::int64_t>(shape.entries(), 1));
 }
 
 }  // namespace
@@ -181,20 +182,34 @@ Sensitivities LeastSquares::sensitivities_with(double epsilon, Stop& stop) const
 }
 
 // Scaled by sigma, S is an orthogonal projection, so S_kk is the squared norm of its column k. That
-// sum has no cancellation, and the error of the solve enters it only squared.
-void LeastSquares::refine(int k, Sensitivities& found) const {
-  std::vector<double> measured(measurements()), state(states()), column(measurements());
-  measured[k] = sigma_[k];
-  fit(measured.data(), state.data(), column.data());
-  double diagonal = 0, norm = 0;
-  for (int j = 0; j < measurements(); ++j) {
-    const double scaled = column[j] / sigma_[j], across = scaled * sigma_[k] / sigma_[j];
-    diagonal += scaled * scaled;
-    norm += across * across;
+// sum has no cancellation, and the error of the solve enters it only squared. It does up to
+// eight measurements at once.
+void LeastSquares::refine(std::span<const int> chosen, Sensitivities& found) const {
+  const Lists& rows = pattern_->rows;
+  const int lanes = static_cast<int>(chosen.size());
+  std::vector<Reals> x(states());
+  for (int lane = 0; lane < lanes; ++lane) {
+    for (int e = rows.starts[chosen[lane]]; e < rows.starts[chosen[lane] + 1]; ++e) {
+      x[rows.items[e]][lane] += scaled_[e];
+    }
   }
-  found.diagonal[k] = diagonal;
-  found.leverage[k] = 1 - diagonal;
-  found.row_norm[k] = norm;
+  substitute(pattern_->shape, factor_, x);
+  Reals diagonal, norm;
+  for (int j = 0; j < measurements(); ++j) {
+    Reals entry;
+    for (int lane = 0; lane < lanes; ++lane) entry[lane] = chosen[lane] == j;
+    for (int e = rows.starts[j]; e < rows.starts[j + 1]; ++e) {
+      entry = entry - x[rows.items[e]] * scaled_[e];
+    }
+    diagonal = diagonal + entry * entry;
+    norm = norm + entry * entry * (1 / (sigma_[j] * sigma_[j]));
+  }
+  for (int lane = 0; lane < lanes; ++lane) {
+    const int k = chosen[lane];
+    found.diagonal[k] = diagonal[lane];
+    found.leverage[k] = 1 - diagonal[lane];
+    found.row_norm[k] = norm[lane] * sigma_[k] * sigma_[k];
+  }
 }
 
 Sensitivities LeastSquares::sensitivities(Stop& stop) const {
@@ -205,8 +220,10 @@ Sensitivities LeastSquares::sensitivities(Stop& stop) const {
     if (doubtful.empty()) return found;
     if (found.error <= kMostErrorToRefine &&
         std::ssize(doubtful) <= solves_per_extended_sweep(pattern_->shape)) {
-      for (int k : doubtful) {
-        if (!stop.requested()) refine(k, found);
+      for (std::span rest(doubtful); !rest.empty() && !stop.requested();) {
+        const auto lanes = rest.first(std::min<std::size_t>(rest.size(), Reals::kLanes));
+        with_best_vectors([&] { refine(lanes, found); });
+        rest = rest.subspan(lanes.size());
       }
       return found;
     }

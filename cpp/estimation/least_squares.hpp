@@ -58,7 +58,7 @@ class LeastSquares {
                 double* residuals) const;
   template <class T>
   Sensitivities sensitivities_with(double epsilon, Stop& stop) const;
-  void refine(int k, Sensitivities& found) const;
+  void refine(std::span<const int> chosen, Sensitivities& found) const;
 
   std::shared_ptr<const GainPattern> pattern_;
   std::vector<double> scaled_;  // H's entries over sigma, in the order of `rows.items`

@@ -67,9 +67,8 @@ def test_least_squares_and_its_sensitivities(seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-@pytest.mark.parametrize("sharp", [1, 40])
+@pytest.mark.parametrize("sharp", [1, 11, 40])
 def test_nearly_critical_measurements_keep_their_digits(seed, sharp):
-    # A few are redone by a solve each, and many by a sweep with 32 digits.
     random = np.random.default_rng(seed)
     h, sigma = random.normal(size=(120, 12 + sharp)), np.ones(120)
     h[:, 1:] *= random.random(h[:, 1:].shape) < 0.3
